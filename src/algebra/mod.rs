@@ -1,0 +1,1 @@
+//! Homology of a chain complex: presentations, barcodes and the Hilbert function.

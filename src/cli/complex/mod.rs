@@ -1,0 +1,13 @@
+//! The commands that write the bifiltration.
+
+use super::console::Console;
+use crate::error::Result;
+
+#[derive(clap::Subcommand)]
+pub(super) enum Command {}
+
+impl Command {
+    pub fn run(self, _console: &Console) -> Result<()> {
+        match self {}
+    }
+}

@@ -1,0 +1,91 @@
+//! The command line: arguments in, an exit code out. It lives in the library so that the Python
+//! wheel can provide the same command.
+
+mod algebra;
+mod complex;
+mod console;
+mod points;
+mod state;
+
+use std::ffi::OsString;
+use std::io::{self, Write};
+use std::sync::Arc;
+
+use clap::{CommandFactory, Parser};
+
+use crate::error::{Error, ErrorKind, Result};
+use console::Console;
+
+/// Sublevel Delaunay bifiltrations of points with a value: exact, streaming and fast.
+#[derive(Parser)]
+#[command(name = "bifil", bin_name = "bifil", version, max_term_width = 100)]
+#[command(after_help = "Example:\n  bifil sample circle 2000 | bifil build -o circle.scc")]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+    /// Hide progress and notes; warnings and errors still show
+    #[arg(short, long, global = true, display_order = 900)]
+    quiet: bool,
+}
+
+#[derive(clap::Subcommand)]
+enum Command {
+    #[command(flatten)]
+    Complex(complex::Command),
+    #[command(flatten)]
+    State(state::Command),
+    #[command(flatten)]
+    Algebra(algebra::Command),
+    #[command(flatten)]
+    Points(points::Command),
+    /// Print a completion script for a shell
+    #[command(after_help = "Example:\n  source <(bifil completions bash)")]
+    Completions {
+        /// The shell that will read the script
+        shell: clap_complete::Shell,
+    },
+}
+
+/// Runs the `bifil` command, program name first, and returns its exit code. It takes over the
+/// signals and the standard streams of the process.
+pub fn run_command(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    let arguments = match Arguments::try_parse_from(arguments) {
+        Ok(arguments) => arguments,
+        Err(error) => {
+            let _ = error.print();
+            return if error.use_stderr() { 2 } else { 0 };
+        }
+    };
+    // With a handler in place, a write past `ulimit -f` fails instead of killing the process.
+    let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default());
+    let console = Console::new(arguments.quiet);
+    let result = arguments.command.run(&console);
+    drop(console);
+    match result {
+        Ok(()) => 0,
+        // The reader has all it wants, as after `| head`.
+        Err(error) if error.io_error().is_some_and(|e| e.kind() == io::ErrorKind::BrokenPipe) => 0,
+        Err(error) => {
+            let _ = writeln!(io::stderr(), "bifil: {}", console::printable(&error));
+            if error.kind() == ErrorKind::Input { 2 } else { 1 }
+        }
+    }
+}
+
+impl Command {
+    fn run(self, console: &Console) -> Result<()> {
+        match self {
+            Self::Complex(command) => command.run(console),
+            Self::State(command) => command.run(console),
+            Self::Algebra(command) => command.run(console),
+            Self::Points(command) => command.run(console),
+            Self::Completions { shell } => {
+                // The generator panics on a failed write, so it gets memory to write to.
+                let mut script = Vec::new();
+                clap_complete::generate(shell, &mut Arguments::command(), "bifil", &mut script);
+                let written = io::stdout().write_all(&script);
+                written.map_err(|error| Error::io("cannot write standard output", error))
+            }
+        }
+    }
+}

@@ -1,0 +1,1 @@
+//! Functions that give each point of a cloud its value.

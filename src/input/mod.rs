@@ -1,0 +1,1 @@
+//! Reads points from the files that users have.

@@ -1,0 +1,27 @@
+//! Streaming, exact sublevel Delaunay bifiltrations.
+
+mod algebra;
+mod batch;
+mod chain;
+mod cli;
+mod cloud;
+mod destination;
+mod error;
+mod function;
+mod input;
+mod monitor;
+mod plot;
+mod sample;
+mod state;
+mod text;
+
+pub use algebra::*;
+pub use chain::{ChainComplex, Grade};
+#[doc(hidden)]
+pub use cli::run_command;
+pub use cloud::{Cloud, MAX_COORDINATE, MAX_DIMENSION, MAX_POINTS};
+pub use error::{Error, ErrorKind, Result};
+pub use function::*;
+pub use monitor::Monitor;
+pub use plot::*;
+pub use state::*;

@@ -1,0 +1,1 @@
+//! A state folder: the log, its checkpoints, and the engine that writes them.

@@ -21,7 +21,7 @@ pub use chain::{ChainComplex, Grade};
 pub use cli::run_command;
 pub use cloud::{Cloud, MAX_COORDINATE, MAX_DIMENSION, MAX_POINTS};
 pub use error::{Error, ErrorKind, Result};
-pub use function::*;
+pub use function::{Evaluation, Function};
 pub use monitor::Monitor;
 pub use plot::*;
 pub use state::*;

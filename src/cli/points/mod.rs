@@ -1,7 +1,10 @@
 //! The commands that make streams of points.
 
+mod arguments;
+
 use super::console::Console;
 use crate::error::Result;
+pub(super) use arguments::{InputArgs, Loaded};
 
 #[derive(clap::Subcommand)]
 pub(super) enum Command {}

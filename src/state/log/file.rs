@@ -1,0 +1,233 @@
+//! Reading the header and single frames of a log file.
+//!
+//! Readers copy with `pread` instead of mapping. So the log's pages never count as their memory,
+//! and a file that shrinks under them is an error and not SIGBUS.
+
+use std::fs::{File, Metadata};
+use std::io;
+use std::os::unix::fs::FileExt;
+
+use super::frame::{HEAD_BYTES, Head};
+use super::header::{self, BLOCK, HEADER_BYTES, Identity, Position, VERSION};
+use crate::batch::Batch;
+use crate::error::{Error, ErrorKind, Result};
+use crate::state::disk::cannot_read;
+use crate::state::folder::Folder;
+
+/// Covers the head and the points of a full frame in 2D or 3D.
+const READ_AHEAD: usize = HEAD_BYTES + 8192;
+const PIECE: u64 = 1 << 20;
+
+/// What to do with a frame's conflicts. Its points are always checked and decoded.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(in crate::state) enum Conflicts {
+    Skip,
+    Checksum,
+    Decode,
+}
+
+/// Why there is no sound frame at a position.
+pub(super) enum Fault {
+    Io(io::Error),
+    Damage(&'static str),
+}
+
+const CUT_SHORT: Fault = Fault::Damage("the file is cut short");
+
+pub(super) struct LogFile {
+    pub file: File,
+    pub folder: Folder,
+    /// The position of the first frame.
+    pub start: Position,
+    /// Its first `filled` bytes are those of the file from `offset` on.
+    window: Vec<u8>,
+    offset: u64,
+    filled: usize,
+}
+
+impl LogFile {
+    pub fn open(file: File, folder: Folder) -> Result<Self> {
+        let mut bytes = [0; BLOCK];
+        let length =
+            read_up_to(&file, &mut bytes, 0).map_err(|error| cannot_read(&folder.log(), error))?;
+        let start = match header::identify(&bytes[..length]) {
+            Identity::Known(start) => start,
+            Identity::Damaged => return Err(damage(&folder, 0, 0, "its header is unreadable")),
+            Identity::Foreign => {
+                let log = folder.log();
+                let reason = format!("{} is of another kind, or damaged at byte 0", log.display());
+                return Err(folder.not_a_state(&reason));
+            }
+            Identity::Newer { version, sound } => {
+                let message = format!(
+                    "{} {}has format version {version}, newer than this bifil's version {VERSION}; \
+                     upgrade bifil to use it",
+                    folder.log().display(),
+                    if sound { "" } else { "is damaged in its header, or " }
+                );
+                return Err(Error::new(ErrorKind::State, message));
+            }
+        };
+        Ok(Self { file, folder, start, window: Vec::new(), offset: 0, filled: 0 })
+    }
+
+    pub fn metadata(&self) -> Result<Metadata> {
+        self.file.metadata().map_err(|error| cannot_read(&self.folder.log(), error))
+    }
+
+    /// The two marks, and the slot of the later one, which is sound.
+    pub fn marks(&mut self) -> Result<([Option<Position>; 2], usize)> {
+        let start = self.start;
+        // A reader that stalls halfway can meet each of the marks while it is being written.
+        for _ in 0..3 {
+            self.forget();
+            let marks = match self.bytes(BLOCK as u64, HEADER_BYTES - BLOCK) {
+                Ok(blocks) => [&blocks[..BLOCK], &blocks[BLOCK..]]
+                    .map(|block| header::decode_mark(block, &start)),
+                Err(fault) => return Err(self.error(fault, &Position { offset: 0, ..start })),
+            };
+            if marks != [None, None] {
+                let [first, second] = marks.map(|mark| mark.map(|mark| mark.offset));
+                return Ok((marks, usize::from(second > first)));
+            }
+        }
+        Err(damage(&self.folder, BLOCK as u64, 0, "both sync marks are unreadable"))
+    }
+
+    /// Appends the frame at `at` to `batch` and returns the position after it. After a fault the
+    /// batch may end in part of the frame.
+    pub fn frame(
+        &mut self,
+        at: &Position,
+        conflicts: Conflicts,
+        batch: &mut Batch,
+    ) -> std::result::Result<Position, Fault> {
+        let head = Head::decode(self.bytes(at.offset, HEAD_BYTES)?, at)
+            .ok_or(Fault::Damage("a frame's head is unreadable"))?;
+        let points = self.bytes(at.offset + HEAD_BYTES as u64, head.point_bytes())?;
+        if crc32fast::hash(points) != head.points_checksum {
+            return Err(Fault::Damage("a frame's points fail their checksum"));
+        }
+        let last_value = head
+            .decode_points(points, at, &mut batch.coordinates, &mut batch.values)
+            .ok_or(Fault::Damage("a frame holds an impossible point"))?;
+        let after = head.after(at, last_value);
+        if conflicts == Conflicts::Skip {
+            return Ok(after);
+        }
+        // In pieces, so that only a length whose bytes are there and sound gets memory.
+        let start = after.offset - head.conflict_bytes;
+        let mut hasher = crc32fast::Hasher::new();
+        for offset in (start..after.offset).step_by(PIECE as usize) {
+            hasher.update(self.bytes(offset, PIECE.min(after.offset - offset) as usize)?);
+        }
+        if hasher.finalize() != head.conflicts_checksum {
+            return Err(Fault::Damage("a frame's conflicts fail their checksum"));
+        }
+        if conflicts == Conflicts::Decode {
+            let bytes = self.bytes(start, head.conflict_bytes as usize)?;
+            head.decode_conflicts(bytes, at.points, batch)
+                .ok_or(Fault::Damage("a frame holds impossible conflicts"))?;
+        }
+        Ok(after)
+    }
+
+    /// The position after the last of the sound frames that follow `from`.
+    pub fn scan(&mut self, mut from: Position) -> Result<Position> {
+        let mut batch = Batch::default();
+        // A writer that is faster than this loop must not keep it going.
+        let length = self.metadata()?.len();
+        self.forget();
+        while from.offset < length {
+            batch.reset(0, 0);
+            match self.frame(&from, Conflicts::Checksum, &mut batch) {
+                Ok(after) => from = after,
+                Err(Fault::Damage(_)) => break,
+                Err(fault) => return Err(self.error(fault, &from)),
+            }
+        }
+        self.forget();
+        Ok(from)
+    }
+
+    /// Whether anything was written past `end`. Reserved space is all zeros.
+    pub fn is_torn(&self, end: &Position) -> Result<bool> {
+        let mut bytes = vec![0; 1 << 16];
+        let mut offset = end.offset;
+        loop {
+            let length = read_up_to(&self.file, &mut bytes, offset)
+                .map_err(|error| cannot_read(&self.folder.log(), error))?;
+            if length == 0 || bytes[..length].iter().any(|&byte| byte != 0) {
+                return Ok(length > 0);
+            }
+            offset += length as u64;
+        }
+    }
+
+    pub fn torn_notice(&self, end: &Position) -> String {
+        format!(
+            "{} ends in a torn write that was never synced; it is dropped, and the {} points before it are kept",
+            self.folder.log().display(),
+            end.points
+        )
+    }
+
+    pub fn error(&self, fault: Fault, at: &Position) -> Error {
+        match fault {
+            Fault::Damage(cause) => damage(&self.folder, at.offset, at.points, cause),
+            Fault::Io(error) => {
+                let log = self.folder.log();
+                let action = format!("cannot read {} after {} points", log.display(), at.points);
+                Error::io(action, error)
+            }
+        }
+    }
+
+    /// Drops the window, which past the last frame holds bytes that may change.
+    fn forget(&mut self) {
+        self.filled = 0;
+    }
+
+    fn bytes(&mut self, offset: u64, length: usize) -> std::result::Result<&[u8], Fault> {
+        if offset < self.offset || offset + length as u64 > self.offset + self.filled as u64 {
+            let wanted = length.max(READ_AHEAD);
+            if !(wanted..=wanted.max(PIECE as usize)).contains(&self.window.len()) {
+                self.window = vec![0; wanted.next_multiple_of(1 << 16)];
+            }
+            self.forget();
+            self.offset = offset;
+            self.filled =
+                read_up_to(&self.file, &mut self.window[..wanted], offset).map_err(Fault::Io)?;
+        }
+        let start = (offset - self.offset) as usize;
+        self.window[..self.filled].get(start..start + length).ok_or(CUT_SHORT)
+    }
+}
+
+pub(super) fn damage(folder: &Folder, offset: u64, good: u64, cause: &str) -> Error {
+    let remedy = match good.checked_sub(1) {
+        Some(last) => format!(
+            "the last good point is {last}, so save the prefix with `bifil export --points {good}`, or"
+        ),
+        None => "there is no good point before it, so".into(),
+    };
+    let message = format!(
+        "{} is damaged from byte {offset}: {cause}; {remedy} ingest the input again into a new folder",
+        folder.log().display()
+    );
+    Error::new(ErrorKind::State, message)
+}
+
+/// Fills `bytes`, or as much of it as the file has.
+fn read_up_to(file: &File, bytes: &mut [u8], offset: u64) -> io::Result<usize> {
+    let mut filled = 0;
+    while filled < bytes.len() {
+        match file.read_at(&mut bytes[filled..], offset + filled as u64) {
+            Ok(0) => break,
+            Ok(length) => filled += length,
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+            Err(error) => return Err(error),
+        }
+    }
+    Ok(filled)
+}

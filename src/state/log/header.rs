@@ -1,0 +1,113 @@
+//! The first three blocks of the log: its identity, and two marks of how far it is synced.
+//!
+//! The marks are written in turn, each in a block of its own, so that a write that a power loss
+//! tears spoils neither the other mark nor the identity.
+
+use std::hash::{BuildHasher, RandomState};
+
+use bincode::config;
+use serde::{Deserialize, Serialize};
+
+use crate::cloud::{MAX_DIMENSION, MAX_POINTS};
+
+pub(super) const BLOCK: usize = 4096;
+pub(super) const HEADER_BYTES: usize = 3 * BLOCK;
+pub(super) const MAGIC: &[u8; 8] = b"bifilLOG";
+pub(super) const VERSION: u32 = 1;
+/// The magic number, the version, the salt and their checksum.
+const IDENTITY_BYTES: usize = 24;
+
+/// A place between two frames, with a summary of all before it.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(in crate::state) struct Position {
+    /// In bytes from the start of the file.
+    pub offset: u64,
+    pub points: u64,
+    pub conflicts: u64,
+    /// Minus infinity before the first point.
+    pub last_value: f64,
+    /// Zero before the first point.
+    pub dimension: u32,
+    /// The checksum of the frame before, from which that of the next frame starts.
+    pub chain: u32,
+}
+
+impl Position {
+    fn start(chain: u32) -> Self {
+        let (offset, last_value) = (HEADER_BYTES as u64, f64::NEG_INFINITY);
+        Self { offset, points: 0, conflicts: 0, last_value, dimension: 0, chain }
+    }
+
+    fn can_follow(&self, start: &Self) -> bool {
+        if self.points == 0 {
+            return self == start;
+        }
+        (1..=MAX_DIMENSION as u32).contains(&self.dimension)
+            && self.points <= MAX_POINTS
+            && self.last_value.is_finite()
+            && (start.offset + 16 * self.points..1 << 60).contains(&self.offset)
+            && self.conflicts <= 8 * self.offset
+    }
+}
+
+pub(super) enum Identity {
+    /// With the position of the first frame.
+    Known(Position),
+    Newer {
+        version: u32,
+        sound: bool,
+    },
+    Damaged,
+    Foreign,
+}
+
+/// The header of an empty log. Its random salt keeps the frames of any other log from passing.
+pub(super) fn new_header() -> Vec<u8> {
+    let salt = RandomState::new().hash_one(std::time::SystemTime::now());
+    let mut header = [&MAGIC[..], &VERSION.to_le_bytes(), &salt.to_le_bytes()].concat();
+    let start = Position::start(crc32fast::hash(&header));
+    header.extend(start.chain.to_le_bytes());
+    header.resize(BLOCK, 0);
+    header.extend(encode_mark(&start).repeat(2));
+    header
+}
+
+/// `bytes` is the start of a file, of any length.
+pub(super) fn identify(bytes: &[u8]) -> Identity {
+    if !bytes.starts_with(MAGIC) {
+        return Identity::Foreign;
+    }
+    let Some(identity) = bytes.get(..IDENTITY_BYTES) else { return Identity::Damaged };
+    let (version, checksum) = (word(identity, 8), word(identity, 20));
+    let sound = crc32fast::hash(&identity[..20]) == checksum;
+    match version {
+        VERSION if sound => Identity::Known(Position::start(checksum)),
+        ..=VERSION => Identity::Damaged,
+        _ => Identity::Newer { version, sound },
+    }
+}
+
+pub(super) fn mark_offset(slot: usize) -> u64 {
+    (BLOCK * (1 + slot)) as u64
+}
+
+pub(super) fn encode_mark(position: &Position) -> [u8; BLOCK] {
+    let mut block = [0; BLOCK];
+    let (body, checksum) = block.split_at_mut(BLOCK - 4);
+    bincode::serde::encode_into_slice(position, body, config::legacy()).expect("40 bytes fit");
+    checksum.copy_from_slice(&crc32fast::hash(body).to_le_bytes());
+    block
+}
+
+pub(super) fn decode_mark(block: &[u8], start: &Position) -> Option<Position> {
+    let (body, checksum) = block.split_last_chunk()?;
+    if crc32fast::hash(body) != u32::from_le_bytes(*checksum) {
+        return None;
+    }
+    let (position, _) = bincode::serde::decode_from_slice(body, config::legacy()).ok()?;
+    Some(position).filter(|position: &Position| position.can_follow(start))
+}
+
+fn word(bytes: &[u8], at: usize) -> u32 {
+    bytemuck::pod_read_unaligned::<u32>(&bytes[at..at + 4]).to_le()
+}

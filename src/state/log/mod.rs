@@ -1,0 +1,19 @@
+//! The append-only log of records. It knows no geometry.
+//!
+//! A frame is visible once its checksums hold, and synced once a mark in the header covers it.
+//! A visible frame never changes.
+
+mod conflicts;
+mod file;
+mod frame;
+mod header;
+mod reader;
+mod writer;
+
+pub(super) use file::Conflicts;
+pub(super) use header::Position;
+pub(crate) use reader::LogReader;
+pub(super) use writer::{Appender, LogWriter};
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,267 @@
+//! Reading a log in order, from any process, while it grows.
+//!
+//! A reader writes nothing and holds no lock. It sees the synced frames and the sound frames that
+//! follow them. A fault in the synced part is damage, and is reported when reading reaches it.
+
+use std::fs::File;
+use std::os::unix::fs::MetadataExt;
+use std::path::Path;
+use std::time::{Duration, Instant};
+use std::{mem, thread};
+
+use super::file::{self, Conflicts, Fault, LogFile};
+use super::header::Position;
+use crate::batch::{Batch, Source};
+use crate::error::{Error, ErrorKind, Result};
+use crate::monitor::Monitor;
+use crate::state::disk::{self, cannot_read};
+use crate::state::folder::{self, Folder};
+
+/// Stores into a mapping raise no file event, so a waiting reader looks this often.
+const POLL: Duration = Duration::from_millis(10);
+const BATCH_CONFLICTS: u64 = 4096;
+
+pub(crate) struct LogReader {
+    log: LogFile,
+    synced: Position,
+    visible: Position,
+    /// The start of the next frame to read.
+    cursor: Position,
+    /// How many records of that frame a seek has passed.
+    skip: usize,
+    notices: Vec<String>,
+}
+
+impl LogReader {
+    pub fn open(folder: &Path) -> Result<Self> {
+        let folder = Folder::new(folder);
+        if !folder.has_log()? {
+            let message = format!(
+                "there is no state in {}; create one with `bifil ingest`, or name another folder",
+                folder.path().display()
+            );
+            return Err(Error::new(ErrorKind::State, message));
+        }
+        let file = File::open(folder.log()).map_err(|error| cannot_read(&folder.log(), error))?;
+        let log = LogFile::open(file, folder)?;
+        let start = log.start;
+        let notices = Vec::new();
+        let mut reader =
+            Self { log, synced: start, visible: start, cursor: start, skip: 0, notices };
+        reader.refresh()?;
+        let end = reader.visible;
+        // While a writer runs, an unfinished frame is just the one that it is writing.
+        if reader.log.metadata()?.len() > end.offset
+            && !reader.has_writer()
+            && reader.log.is_torn(&end)?
+            && reader.log.scan(end)? == end
+        {
+            reader.notices.push(reader.log.torn_notice(&end));
+        }
+        Ok(reader)
+    }
+
+    /// Waits for the state to appear, until the monitor is cancelled.
+    pub fn open_when_present(folder: &Path, monitor: &Monitor) -> Result<Self> {
+        while !Self::is_present(folder)? {
+            monitor.advance(0)?;
+            thread::sleep(POLL);
+        }
+        Self::open(folder)
+    }
+
+    /// Whether there is a state yet. A folder that cannot become one is an error.
+    pub fn is_present(folder: &Path) -> Result<bool> {
+        Folder::new(folder).has_log()
+    }
+
+    /// `None` while the state has no point.
+    pub fn dimension(&self) -> Option<usize> {
+        Some(self.visible.dimension as usize).filter(|&dimension| dimension > 0)
+    }
+
+    /// The number of points that were visible at the last refresh.
+    pub fn points(&self) -> u64 {
+        self.visible.points
+    }
+
+    /// What the user should be told, once.
+    pub fn take_notices(&mut self) -> Vec<String> {
+        mem::take(&mut self.notices)
+    }
+
+    /// Takes in what has been appended.
+    pub fn refresh(&mut self) -> Result<()> {
+        let (marks, later) = self.log.marks()?;
+        self.synced = marks[later].unwrap_or(self.synced);
+        if self.synced.offset > self.visible.offset {
+            let other = self.dimension().is_some_and(|d| d != self.synced.dimension as usize);
+            if other || self.synced.points <= self.visible.points {
+                return Err(self.log.error(MARK_DISAGREES, &self.visible));
+            }
+            self.visible = self.synced;
+        }
+        self.visible = self.log.scan(self.visible)?;
+        Ok(())
+    }
+
+    /// Refreshes until there is a record to read, or the time is up. Returns whether there is one.
+    pub fn wait(&mut self, timeout: Duration) -> Result<bool> {
+        let start = Instant::now();
+        loop {
+            self.refresh()?;
+            if self.cursor.points < self.visible.points {
+                return Ok(true);
+            }
+            let metadata = self.log.metadata()?;
+            if metadata.nlink() == 0 || metadata.len() < self.visible.offset {
+                let message = format!(
+                    "{} was removed or cut short while it was being followed; start again to follow the new state",
+                    self.log.folder.log().display()
+                );
+                return Err(Error::new(ErrorKind::State, message));
+            }
+            match timeout.checked_sub(start.elapsed()) {
+                Some(left) => thread::sleep(left.min(POLL)),
+                None => return Ok(false),
+            }
+        }
+    }
+
+    /// Appends the coordinates of all points before `point`, which is at most [`Self::points`],
+    /// and makes reading go on there.
+    pub fn seek(&mut self, point: u64, coordinates: &mut Vec<f64>) -> Result<()> {
+        let (point, dimension) = (point.min(self.points()), self.visible.dimension as usize);
+        let wanted = coordinates.len() + point as usize * dimension;
+        (self.cursor, self.skip) = (self.log.start, 0);
+        let mut batch = Batch { coordinates: mem::take(coordinates), ..Batch::default() };
+        let mut result = Ok(());
+        while self.cursor.points < point {
+            batch.values.clear();
+            match self.frame(Conflicts::Skip, &mut batch) {
+                Ok(after) if after.points <= point => self.cursor = after,
+                Ok(_) => {
+                    self.skip = (point - self.cursor.points) as usize;
+                    break;
+                }
+                Err(error) => {
+                    result = Err(error);
+                    break;
+                }
+            }
+        }
+        *coordinates = batch.coordinates;
+        coordinates.truncate(wanted);
+        result
+    }
+
+    /// Reads the frame at the cursor into the end of `batch`, without moving the cursor.
+    fn frame(&mut self, conflicts: Conflicts, batch: &mut Batch) -> Result<Position> {
+        let (at, end) = (self.cursor, self.visible);
+        let checked = self.log.frame(&at, conflicts, batch).and_then(|after| {
+            let inside = after.offset < end.offset && after.points < end.points;
+            let fits = after == end || inside && after.dimension == end.dimension;
+            if fits { Ok(after) } else { Err(MARK_DISAGREES) }
+        });
+        checked.map_err(|fault| self.log.error(fault, &at))
+    }
+}
+
+const MARK_DISAGREES: Fault = Fault::Damage("the frames disagree with the sync mark");
+
+/// For the rest of the state, which works with positions and whole frames.
+impl LogReader {
+    pub(in crate::state) fn visible(&self) -> Position {
+        self.visible
+    }
+
+    pub(in crate::state) fn synced(&self) -> Position {
+        self.synced
+    }
+
+    pub(in crate::state) fn cursor(&self) -> Position {
+        self.cursor
+    }
+
+    /// Goes to a position that the cursor has had, or to the start.
+    pub(in crate::state) fn rewind(&mut self, position: Option<Position>) {
+        (self.cursor, self.skip) = (position.unwrap_or(self.log.start), 0);
+    }
+
+    /// Tells this log from others.
+    pub(in crate::state) fn id(&self) -> u32 {
+        self.log.start.chain
+    }
+
+    pub(in crate::state) fn has_writer(&self) -> bool {
+        folder::is_locked(&self.log.file)
+    }
+
+    pub(in crate::state) fn has_torn_mark(&mut self) -> Result<bool> {
+        Ok(self.log.marks()?.0.contains(&None))
+    }
+
+    pub(in crate::state) fn is_cut_short(&self) -> Result<bool> {
+        Ok(self.log.metadata()?.len() < self.visible.offset)
+    }
+
+    /// Makes the visible frames durable, though no mark says so.
+    pub(in crate::state) fn sync(&self) -> Result<()> {
+        disk::sync(&self.log.file, &self.log.folder.log())
+    }
+
+    /// The error for a record that is sound to look at, but wrong.
+    pub(in crate::state) fn wrong_record(&self, frame: &Position, point: u64) -> Error {
+        let cause = format!("the conflicts of point {point} are not those of its coordinates");
+        file::damage(&self.log.folder, frame.offset, point, &cause)
+    }
+
+    /// Replaces `batch` by the next frame, and returns whether there was one.
+    pub(in crate::state) fn next_frame(
+        &mut self,
+        conflicts: Conflicts,
+        batch: &mut Batch,
+    ) -> Result<bool> {
+        batch.reset(self.visible.dimension as usize, self.cursor.points);
+        if self.cursor.points < self.visible.points {
+            self.cursor = self.frame(conflicts, batch)?;
+        }
+        Ok(!batch.is_empty())
+    }
+}
+
+impl Source for LogReader {
+    fn read(&mut self, batch: &mut Batch) -> Result<()> {
+        let start = self.cursor;
+        batch.reset(self.visible.dimension as usize, start.points);
+        while self.cursor.points < self.visible.points
+            && self.cursor.conflicts - start.conflicts < BATCH_CONFLICTS
+        {
+            let good = batch.len();
+            match self.frame(Conflicts::Decode, batch) {
+                Ok(after) => self.cursor = after,
+                Err(error) => {
+                    batch.truncate(good);
+                    // The good records go out first, and the next call meets the fault again.
+                    if good > 0 {
+                        break;
+                    }
+                    return Err(error);
+                }
+            }
+        }
+        drop_front(batch, mem::take(&mut self.skip));
+        Ok(())
+    }
+}
+
+fn drop_front(batch: &mut Batch, records: usize) {
+    let Some(last) = records.checked_sub(1) else { return };
+    let ids = batch.ends[last];
+    batch.first += records as u64;
+    batch.coordinates.drain(..records * batch.dimension);
+    batch.values.drain(..records);
+    batch.conflicts.drain(..ids);
+    batch.ends.drain(..records);
+    batch.ends.iter_mut().for_each(|end| *end -= ids);
+}

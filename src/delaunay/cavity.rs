@@ -1,0 +1,230 @@
+//! Bowyer and Watson's insertion of a point that lies in the affine hull of the earlier ones.
+//!
+//! A finite cell conflicts only if the point is *strictly* inside its sphere. That is the symbolic
+//! perturbation that lifts each point above all before it, so the result is unique on any input.
+
+use std::cmp::Ordering;
+
+use super::cells::{Cells, DEAD, Facet, INFINITY, Layout};
+use super::inconsistent;
+use crate::error::Result;
+use crate::geometry::{Space, in_sphere, side};
+use crate::pages::prefetch;
+
+/// Scratch space, kept from point to point.
+#[derive(Default)]
+pub(super) struct Cavity {
+    /// The cells in conflict, each with the first vertex that its mark replaced.
+    cells: Vec<(u32, u32)>,
+    /// Facets of those cells, seen from the other side.
+    queue: Vec<Facet>,
+    /// The ones whose other side is not in conflict.
+    boundary: Vec<Facet>,
+    /// Each new cell's facet on the boundary, and the old cell that had it.
+    created: Vec<(Facet, u32)>,
+}
+
+/// The point to insert, among the earlier ones.
+#[derive(Clone, Copy)]
+pub(super) struct Query<'a, S> {
+    pub space: S,
+    pub coordinates: &'a [f64],
+    pub vertex: u32,
+}
+
+impl<S: Space> Query<'_, S> {
+    #[inline(always)]
+    fn layout(self) -> Layout {
+        Layout::of_rank(self.space.rank())
+    }
+
+    #[inline(always)]
+    fn side(self, vertices: &[u32], place: usize) -> Ordering {
+        let point = |vertex| self.space.point(self.coordinates, vertex);
+        side(self.space, |i| point(vertices[i]), place, point(self.vertex))
+    }
+
+    #[inline(always)]
+    fn is_in_sphere(self, vertices: &[u32]) -> bool {
+        let point = |vertex| self.space.point(self.coordinates, vertex);
+        in_sphere(self.space, |i| point(vertices[i]), point(self.vertex)).is_gt()
+    }
+
+    #[inline(always)]
+    fn conflicts_with(self, words: &[u32], cell: u32) -> bool {
+        let vertices = self.layout().vertices(words, cell);
+        match vertices.iter().position(|&vertex| vertex == INFINITY) {
+            None => self.is_in_sphere(vertices),
+            Some(place) => self.conflicts_with_hull(words, cell, place),
+        }
+    }
+
+    /// In the hyperplane of a hull facet, the infinite cell does as its finite neighbour does.
+    #[inline(never)]
+    fn conflicts_with_hull(self, words: &[u32], cell: u32, infinity: usize) -> bool {
+        let layout = self.layout();
+        match self.side(layout.vertices(words, cell), infinity) {
+            Ordering::Equal => {
+                let (finite, _) = layout.split(layout.mirror(words, cell, infinity));
+                let vertices = layout.vertices(words, finite);
+                vertices[0] == DEAD || self.is_in_sphere(vertices)
+            }
+            side => side.is_gt(),
+        }
+    }
+
+    /// Walks from `cell` towards the point, up to the first cell in conflict. A visibility walk
+    /// in a Delaunay triangulation never comes back to a cell.
+    fn walk(self, words: &[u32], mut cell: u32) -> Option<u32> {
+        let layout = self.layout();
+        let mut entrance = layout.width;
+        for _ in 0..words.len() {
+            if self.conflicts_with(words, cell) {
+                return Some(cell);
+            }
+            let vertices = layout.vertices(words, cell);
+            let exit = vertices.iter().position(|&vertex| vertex == INFINITY).or_else(|| {
+                (0..layout.width).find(|&i| i != entrance && self.side(vertices, i).is_lt())
+            })?;
+            (cell, entrance) = layout.split(layout.mirror(words, cell, exit));
+        }
+        None
+    }
+}
+
+impl Cavity {
+    /// Inserts a point that repeats no vertex, starting the search at the vertex `near`, and
+    /// appends its conflicts to `rows`. On an error the cells are as they were.
+    pub fn insert<S: Space>(
+        &mut self,
+        cells: &mut Cells,
+        query: Query<S>,
+        near: u32,
+        rows: &mut Vec<u32>,
+    ) -> Result<()> {
+        let layout = query.layout();
+        let first =
+            query.walk(&cells.words, cells.incident[near as usize]).ok_or_else(inconsistent)?;
+        self.search(&mut cells.words, query, first);
+        let words = &mut *cells.words;
+        for &(cell, vertex) in &self.cells {
+            words[layout.start(cell)] = vertex;
+            rows.extend_from_slice(layout.vertices(words, cell));
+            rows.extend(std::iter::repeat_n(INFINITY, query.space.dimension() + 1 - layout.width));
+        }
+        cells.reserve(layout, self.boundary.len())?;
+        self.create(cells, query);
+        let words = &mut *cells.words;
+        self.connect(words, query).ok_or_else(inconsistent)?;
+        for &(cell, _) in &self.cells {
+            words[layout.start(cell)] = DEAD;
+            cells.free.push(cell);
+        }
+        Ok(())
+    }
+
+    /// Finds and marks the cavity, breadth first. The cells of a wave do not depend on each other,
+    /// so their loads from memory overlap.
+    fn search<S: Space>(&mut self, words: &mut [u32], query: Query<S>, first: u32) {
+        let layout = query.layout();
+        self.cells.clear();
+        self.queue.clear();
+        self.boundary.clear();
+        self.take(words, layout, first, 0);
+        self.queue.push(layout.mirror(words, first, 0));
+        let mut head = 0;
+        while head < self.queue.len() {
+            let wave = head..self.queue.len();
+            head = wave.end;
+            for &facet in &self.queue[wave.clone()] {
+                let (cell, place) = layout.split(facet);
+                let apex = words[layout.start(cell) + place];
+                prefetch(query.coordinates, apex as usize * query.space.dimension());
+            }
+            for index in wave {
+                let facet = self.queue[index];
+                let (cell, place) = layout.split(facet);
+                if words[layout.start(cell)] == DEAD {
+                    continue;
+                }
+                if query.conflicts_with(words, cell) {
+                    self.take(words, layout, cell, place);
+                } else {
+                    self.boundary.push(facet);
+                }
+            }
+        }
+    }
+
+    /// Adds a cell to the cavity, and queues its facets but the one it was entered by.
+    #[inline(always)]
+    fn take(&mut self, words: &mut [u32], layout: Layout, cell: u32, entrance: usize) {
+        self.cells.push((cell, std::mem::replace(&mut words[layout.start(cell)], DEAD)));
+        for other in 0..layout.width - 1 {
+            let mirror = layout.mirror(words, cell, other + usize::from(other >= entrance));
+            prefetch(words, layout.start(layout.split(mirror).0));
+            self.queue.push(mirror);
+        }
+    }
+
+    /// Makes a cell on each boundary facet: the old cell with the point in the place of the
+    /// opposite vertex, which keeps the orientation. Both old sides of the facet then lead to it.
+    fn create<S: Space>(&mut self, cells: &mut Cells, query: Query<S>) {
+        let layout = query.layout();
+        let (words, incident) = (&mut *cells.words, &mut *cells.incident);
+        let taken = cells.free.drain(cells.free.len() - self.boundary.len()..);
+        self.created.clear();
+        for (&outside, new) in self.boundary.iter().zip(taken) {
+            let (outer, outer_place) = layout.split(outside);
+            let (old, place) = layout.split(layout.mirror(words, outer, outer_place));
+            for i in 0..layout.width {
+                let vertex = if i == place { query.vertex } else { words[layout.start(old) + i] };
+                words[layout.start(new) + i] = vertex;
+                layout.set_mirror(words, new, i, UNKNOWN);
+                if let Some(cell) = incident.get_mut(vertex as usize) {
+                    *cell = new;
+                }
+            }
+            let facet = layout.facet(new, place);
+            layout.set_mirror(words, new, place, outside);
+            layout.set_mirror(words, outer, outer_place, facet);
+            layout.set_mirror(words, old, place, facet);
+            self.created.push((facet, old));
+        }
+    }
+
+    /// Joins the new cells to each other. Two of them meet over each ridge of the boundary, and
+    /// turning about that ridge through the old cells leads from one to the other.
+    fn connect<S: Space>(&self, words: &mut [u32], query: Query<S>) -> Option<()> {
+        let layout = query.layout();
+        for &(facet, old) in &self.created {
+            let (new, apex) = layout.split(facet);
+            for other in 0..layout.width - 1 {
+                let place = other + usize::from(other >= apex);
+                if layout.mirror(words, new, place) != UNKNOWN {
+                    continue;
+                }
+                // The ridge is `cell` without the vertices at `behind` and `ahead`.
+                let (mut cell, mut behind, mut ahead) = (old, apex, place);
+                let mut turns = 0..self.cells.len();
+                loop {
+                    turns.next()?;
+                    let (next, entrance) = layout.split(layout.mirror(words, cell, ahead));
+                    let vertices = layout.vertices(words, next);
+                    if vertices[entrance] == query.vertex {
+                        layout.set_mirror(words, new, place, layout.facet(next, behind));
+                        layout.set_mirror(words, next, behind, layout.facet(new, place));
+                        break;
+                    }
+                    let pivot = words[layout.start(cell) + behind];
+                    // A sum in the place of a search has no branch to mispredict.
+                    ahead = (1..layout.width).map(|i| i * usize::from(vertices[i] == pivot)).sum();
+                    (cell, behind) = (next, entrance);
+                }
+            }
+        }
+        Some(())
+    }
+}
+
+const UNKNOWN: Facet = Facet(u32::MAX);

@@ -1,0 +1,261 @@
+//! Finds an earlier point near a new one, and the first copy of a repeated point.
+//!
+//! Think of each coordinate in binary fixed point, and of all their bits in one row, from the
+//! highest level down (Morton order). The locator is a crit-bit tree over these rows: a node halves
+//! space at the first bit in which its points differ, and a leaf is a bucket of a few points. Its
+//! shape does not depend on the order of arrival, so sorted input cannot unbalance it, and it
+//! needs no bounding box.
+
+use bytemuck::{Pod, Zeroable};
+
+use crate::error::Result;
+use crate::geometry::{Space, squared_distance};
+use crate::pages::{Pages, prefetch};
+
+/// Marks a child as a bucket.
+const LEAF: u32 = 1 << 31;
+const EMPTY: u32 = u32::MAX;
+
+/// Vertices, then `EMPTY`. Never all empty.
+pub(super) type Bucket = [u32; 8];
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Node {
+    /// Points at or above it go to the second child.
+    threshold: f64,
+    children: [u32; 2],
+    axis: u32,
+    /// The place of the bit in Morton order. It falls along every path from the root.
+    bit: u32,
+}
+
+pub(super) enum Found {
+    Near(u32),
+    Equal(u32),
+}
+
+#[derive(Default)]
+pub(super) struct Locator {
+    /// The first node stands above the root, which is its first child.
+    pub nodes: Pages<Node>,
+    pub buckets: Pages<Bucket>,
+}
+
+impl Node {
+    #[inline(always)]
+    fn side(&self, point: &[f64]) -> usize {
+        usize::from(point[self.axis as usize] >= self.threshold)
+    }
+
+    /// The first bit in which two points differ; 0 if they are equal.
+    #[inline(always)]
+    fn critical_bit(a: &[f64], b: &[f64]) -> u32 {
+        let bit = |axis: usize| level(a[axis], b[axis]).map_or(0, |level| level << 4 | axis as u32);
+        (0..a.len()).map(bit).max().unwrap_or(0)
+    }
+
+    /// The node, still without children, that parts two different points.
+    fn between(a: &[f64], b: &[f64]) -> Self {
+        let bit = Self::critical_bit(a, b);
+        let axis = bit & 15;
+        let (x, y) = (a[axis as usize], b[axis as usize]);
+        let larger = x.abs().max(y.abs()).to_bits();
+        let threshold = if bit >> 4 == SIGN_LEVEL {
+            0.0
+        } else {
+            // The larger size, less its bits below the critical one.
+            let below = (bit >> 4) - lowest_level(larger);
+            let size = f64::from_bits(larger >> below << below);
+            if x < 0.0 { (-size).next_up() } else { size }
+        };
+        Self { threshold, children: [0; 2], axis, bit }
+    }
+}
+
+const SIGN_LEVEL: u32 = 4096;
+
+/// The level of the last bit of the significand.
+#[inline(always)]
+fn lowest_level(size: u64) -> u32 {
+    ((size >> 52) as u32).max(1)
+}
+
+/// The level of the highest bit in which two numbers differ, from 1 for the last subnormal bit.
+#[inline(always)]
+fn level(x: f64, y: f64) -> Option<u32> {
+    let (a, b) = (x.abs().to_bits(), y.abs().to_bits());
+    if (x < 0.0) != (y < 0.0) {
+        return Some(SIGN_LEVEL);
+    }
+    // With different exponents, it is the leading bit of the larger number.
+    Some(lowest_level(a.max(b)) + (a ^ b).checked_ilog2()?.min(52))
+}
+
+impl Locator {
+    /// Starts with vertex 0.
+    pub fn start(&mut self) -> Result<()> {
+        let above = Node { threshold: f64::INFINITY, children: [LEAF; 2], axis: 0, bit: u32::MAX };
+        self.nodes.extend(&[above])?;
+        self.buckets.extend(&[bucket_of([0])])
+    }
+
+    /// Makes sure that the next [`add`](Self::add) cannot fail.
+    pub fn reserve(&mut self) -> Result<()> {
+        super::cells::Layout::of_rank(1).check_count(self.buckets.len() + 1)?;
+        self.nodes.reserve(1)?;
+        self.buckets.reserve(1)
+    }
+
+    /// Descends for a few points in step, so that their loads from memory overlap, and gives a
+    /// vertex near each. What [`find`](Self::find) needs for them is then in the cache.
+    pub fn scout<S: Space, const N: usize>(
+        &self,
+        space: S,
+        known: &[f64],
+        new: &[f64],
+    ) -> [u32; N] {
+        let (nodes, buckets) = (&*self.nodes, &*self.buckets);
+        let points = || new.chunks_exact(space.dimension());
+        let mut places = [nodes[0].children[0]; N];
+        let mut descending = true;
+        while std::mem::take(&mut descending) {
+            for (place, point) in places.iter_mut().zip(points()) {
+                if *place & LEAF == 0 {
+                    let node = &nodes[*place as usize];
+                    *place = node.children[node.side(point)];
+                    descending = true;
+                }
+            }
+        }
+        let mut near = [0; N];
+        for (&place, _) in places.iter().zip(points()) {
+            for &vertex in &buckets[(place ^ LEAF) as usize] {
+                prefetch(known, vertex as usize * space.dimension());
+            }
+        }
+        for ((near, place), point) in near.iter_mut().zip(places).zip(points()) {
+            *near = nearest(space, known, &buckets[(place ^ LEAF) as usize], point).0;
+        }
+        near
+    }
+
+    /// Follows `point` down while the nodes' bits are above `bit`, and gives the last node, the
+    /// side taken there and the child on that side.
+    #[inline(always)]
+    fn descend(&self, point: &[f64], bit: u32) -> (usize, usize, u32) {
+        let nodes = &*self.nodes;
+        let (mut parent, mut side) = (0, 0);
+        loop {
+            let child = nodes[parent].children[side];
+            if child & LEAF != 0 || nodes[child as usize].bit < bit {
+                return (parent, side, child);
+            }
+            parent = child as usize;
+            side = nodes[parent].side(point);
+        }
+    }
+
+    /// Looks a point up, and gives what [`add`](Self::add) needs to file it.
+    #[inline]
+    pub fn find<S: Space>(&self, space: S, coordinates: &[f64], vertex: u32) -> (Found, Path) {
+        let point = space.point(coordinates, vertex);
+        let (parent, side, leaf) = self.descend(point, 0);
+        let bucket = &self.buckets[(leaf ^ LEAF) as usize];
+        let (near, distance) = nearest(space, coordinates, bucket, point);
+        // A squared distance also underflows to zero.
+        let is_equal = |other: &u32| space.point(coordinates, *other) == point;
+        let equal = if distance == 0.0 { members(bucket).find(is_equal) } else { None };
+        (equal.map_or(Found::Near(near), Found::Equal), Path { parent, side })
+    }
+
+    /// Files a point that equals none before it.
+    #[inline]
+    pub fn add<S: Space>(
+        &mut self,
+        space: S,
+        coordinates: &[f64],
+        vertex: u32,
+        path: Path,
+    ) -> Result<()> {
+        let at = |vertex| space.point(coordinates, vertex);
+        let Node { children, bit: parent_bit, .. } = self.nodes[path.parent];
+        let bucket = &mut self.buckets[(children[path.side] ^ LEAF) as usize];
+        let (point, member) = (at(vertex), at(bucket[0]));
+        let bit = Node::critical_bit(point, member);
+        if bit > parent_bit {
+            // The point leaves the bucket's box at a bit that the path skips.
+            let (parent, side, _) = self.descend(point, bit);
+            return self.branch(
+                Path { parent, side },
+                Node::between(point, member),
+                point,
+                bucket_of([vertex]),
+            );
+        }
+        if let Some(slot) = bucket.iter_mut().find(|slot| **slot == EMPTY) {
+            *slot = vertex;
+            return Ok(());
+        }
+        let all = *bucket;
+        let apart = |other: &u32| Node::critical_bit(point, at(*other));
+        let node = Node::between(point, at(members(&all).max_by_key(apart).unwrap_or(all[0])));
+        let beside = |other: &u32| node.side(at(*other)) == node.side(point);
+        *bucket = bucket_of(members(&all).filter(|other| !beside(other)));
+        self.branch(path, node, point, bucket_of(members(&all).filter(beside).chain([vertex])))
+    }
+
+    /// Puts `node` at the end of `path`: the new bucket on the side of `point`, and what was there
+    /// before on the other.
+    fn branch(&mut self, path: Path, mut node: Node, point: &[f64], bucket: Bucket) -> Result<()> {
+        node.children = [self.nodes[path.parent].children[path.side]; 2];
+        node.children[node.side(point)] = self.buckets.len() as u32 | LEAF;
+        self.nodes[path.parent].children[path.side] = self.nodes.len() as u32;
+        self.buckets.extend(&[bucket])?;
+        self.nodes.extend(&[node])
+    }
+
+    /// Whether every search stays within the arrays and ends.
+    pub fn is_valid(&self, dimension: usize, points: usize) -> bool {
+        let (nodes, buckets) = (&*self.nodes, &*self.buckets);
+        let is_below = |child: u32, bit: u32| match child & LEAF {
+            0 => nodes.get(child as usize).is_some_and(|child| child.bit < bit),
+            _ => ((child ^ LEAF) as usize) < buckets.len(),
+        };
+        let is_sound = |n: &Node| {
+            (n.axis as usize) < dimension && n.children.iter().all(|&c| is_below(c, n.bit))
+        };
+        let is_known = |vertex: u32| (vertex as usize) < points;
+        nodes.is_empty() == (points == 0)
+            && nodes.iter().all(is_sound)
+            && buckets
+                .iter()
+                .all(|b| is_known(b[0]) && b.iter().all(|&v| v == EMPTY || is_known(v)))
+    }
+}
+
+/// A child of a node.
+#[derive(Clone, Copy)]
+pub(super) struct Path {
+    parent: usize,
+    side: usize,
+}
+
+fn bucket_of(vertices: impl IntoIterator<Item = u32>) -> Bucket {
+    let mut vertices = vertices.into_iter().fuse();
+    std::array::from_fn(|_| vertices.next().unwrap_or(EMPTY))
+}
+
+#[inline(always)]
+fn members(bucket: &Bucket) -> impl Iterator<Item = u32> {
+    bucket.iter().copied().take_while(|&vertex| vertex != EMPTY)
+}
+
+#[inline(always)]
+fn nearest<S: Space>(space: S, coordinates: &[f64], bucket: &Bucket, point: &[f64]) -> (u32, f64) {
+    let distance = |vertex| squared_distance(space.point(coordinates, vertex), point);
+    let nearer = |best: (u32, f64), next: (u32, f64)| if next.1 < best.1 { next } else { best };
+    members(bucket)
+        .map(|vertex| (vertex, distance(vertex)))
+        .fold((bucket[0], f64::INFINITY), nearer)
+}

@@ -1,0 +1,179 @@
+//! The Delaunay triangulation of a growing set of points, which reports each point's conflicts.
+//!
+//! By Lemma 2.2 of the paper, the simplices that a point adds to the incremental Delaunay complex
+//! are those that it spans with its conflicts, and their faces. So a point's conflicts are all
+//! that the rest of the crate needs to know of the triangulation.
+
+mod cavity;
+mod cells;
+mod locator;
+mod snapshot;
+#[cfg(test)]
+mod tests;
+
+use crate::batch::{Batch, NO_VERTEX};
+use crate::cloud::check_count;
+use crate::error::{Error, ErrorKind, Result};
+use crate::geometry::{Flat, Full, Space, orientation};
+use crate::pages::{Pages, prefetch};
+use cavity::{Cavity, Query};
+use cells::{Cells, INFINITY, Layout};
+use locator::{Found, Locator};
+pub(crate) use snapshot::Shape;
+
+/// How many points look for their place in memory together.
+const SCOUTS: usize = 16;
+
+pub(crate) struct Triangulation {
+    coordinates: Pages<f64>,
+    /// The affine hull of the points.
+    hull: Flat,
+    /// Vertices that span it.
+    basis: Vec<u32>,
+    cells: Cells,
+    locator: Locator,
+    cavity: Cavity,
+    appetite: usize,
+}
+
+impl Triangulation {
+    pub fn new(dimension: usize) -> Self {
+        Self {
+            coordinates: Pages::default(),
+            hull: Flat::single(dimension),
+            basis: Vec::new(),
+            cells: Cells::default(),
+            locator: Locator::default(),
+            cavity: Cavity::default(),
+            appetite: 1,
+        }
+    }
+
+    pub fn dimension(&self) -> usize {
+        self.hull.dimension()
+    }
+
+    pub fn len(&self) -> u64 {
+        self.cells.incident.len() as u64
+    }
+
+    /// How many points make a batch of some milliseconds, judging by the last batch.
+    pub fn appetite(&self) -> usize {
+        self.appetite
+    }
+
+    /// Inserts the points of `batch`, which must be checked and start at [`len`](Self::len), and
+    /// fills in their conflicts. On an error, `batch` keeps the points that were inserted.
+    pub fn insert(&mut self, batch: &mut Batch) -> Result<()> {
+        debug_assert_eq!((batch.first, batch.dimension), (self.len(), self.dimension()));
+        batch.ends.clear();
+        batch.conflicts.clear();
+        let mut result = Ok(());
+        while result.is_ok() && batch.ends.len() < batch.len() {
+            result = match (self.dimension(), self.hull.rank()) {
+                (2, 2) => self.insert_some(Full::<2>, batch),
+                (3, 3) => self.insert_some(Full::<3>, batch),
+                _ => self.insert_some(self.hull, batch),
+            };
+        }
+        batch.truncate(batch.ends.len());
+        // A row has 2^dimension faces or so, and costs about as much to find.
+        let rows = batch.conflicts.len() / (self.dimension() + 1);
+        let wanted = (1 << 17 >> self.dimension().max(3)) * batch.len() / rows.max(1);
+        self.appetite = wanted.clamp(1, 2 * self.appetite);
+        result
+    }
+
+    /// Inserts the next few points of `batch`, and stops early if the hull outgrows `space`.
+    fn insert_some<S: Space>(&mut self, space: S, batch: &mut Batch) -> Result<()> {
+        let points = &batch.coordinates[batch.ends.len() * space.dimension()..];
+        if self.len() > 0 {
+            let near: [u32; SCOUTS] = self.locator.scout(space, &self.coordinates, points);
+            let layout = Layout::of_rank(space.rank());
+            for vertex in near {
+                prefetch(&self.cells.words, layout.start(self.cells.incident[vertex as usize]));
+            }
+        }
+        for point in points.chunks_exact(space.dimension()).take(SCOUTS) {
+            self.insert_one(space, point, &mut batch.conflicts)?;
+            batch.ends.push(batch.conflicts.len());
+            if self.hull.rank() != space.rank() {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn insert_one<S: Space>(&mut self, space: S, point: &[f64], rows: &mut Vec<u32>) -> Result<()> {
+        check_count(self.len() + 1)?;
+        let vertex = self.len() as u32;
+        self.locator.reserve()?;
+        self.cells.incident.reserve(1)?;
+        self.coordinates.extend(point)?;
+        self.cells.incident.grow(1)?;
+        let result = self.place(space, vertex, rows);
+        if result.is_err() {
+            self.coordinates.shrink(point.len());
+            self.cells.incident.shrink(1);
+        }
+        result
+    }
+
+    #[inline]
+    fn place<S: Space>(&mut self, space: S, vertex: u32, rows: &mut Vec<u32>) -> Result<()> {
+        if vertex == 0 {
+            self.cells.start()?;
+            self.basis.push(0);
+            return self.locator.start();
+        }
+        let (found, path) = self.locator.find(space, &self.coordinates, vertex);
+        let near = match found {
+            Found::Near(near) => near,
+            // A repeat hangs on its first copy by an edge, and stays out of the triangulation.
+            Found::Equal(first) => {
+                self.push_row(&[first], rows);
+                return Ok(());
+            }
+        };
+        if space.rank() == space.dimension() || !self.raise_rank(vertex, rows)? {
+            let query = Query { space, coordinates: &self.coordinates, vertex };
+            self.cavity.insert(&mut self.cells, query, near, rows)?;
+        }
+        self.locator.add(space, &self.coordinates, vertex, path)
+    }
+
+    /// Inserts `vertex` if it is off the affine hull. All cells are then its conflicts.
+    fn raise_rank(&mut self, vertex: u32, rows: &mut Vec<u32>) -> Result<bool> {
+        let orient = |space: Flat, base: &[u32]| {
+            orientation(space, |i| space.point(&self.coordinates, *base.get(i).unwrap_or(&vertex)))
+        };
+        let Some(larger) = self.hull.extensions().find(|&space| orient(space, &self.basis).is_ne())
+        else {
+            return Ok(false);
+        };
+        let positive = orient(larger, self.cells().next().ok_or_else(inconsistent)?).is_gt();
+        self.cells().for_each(|cell| self.push_row(cell, rows));
+        self.cells.raise(Layout::of_rank(self.hull.rank()), vertex, positive)?;
+        self.hull = larger;
+        self.basis.push(vertex);
+        Ok(true)
+    }
+
+    fn push_row(&self, vertices: &[u32], rows: &mut Vec<u32>) {
+        rows.extend_from_slice(vertices);
+        rows.extend(std::iter::repeat_n(NO_VERTEX, self.dimension() + 1 - vertices.len()));
+    }
+
+    /// The finite cells, in no particular order.
+    pub fn cells(&self) -> impl Iterator<Item = &[u32]> {
+        let live = self.cells.live(Layout::of_rank(self.hull.rank()));
+        live.map(|(_, vertices)| vertices).filter(|vertices| !vertices.contains(&INFINITY))
+    }
+}
+
+/// Exact predicates rule this out, unless a checkpoint was altered and its checksum with it.
+fn inconsistent() -> Error {
+    let message = "the triangulation is inconsistent; delete the state's checkpoint to rebuild it";
+    Error::new(ErrorKind::State, message)
+}

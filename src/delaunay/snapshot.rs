@@ -1,0 +1,121 @@
+//! The triangulation as plain arrays, for a checkpoint. They are in this machine's byte order and
+//! this version's layout; any other is refused, and the caller rebuilds from the log.
+
+use bytemuck::{Pod, cast_slice, cast_slice_mut};
+use serde::{Deserialize, Serialize};
+
+use super::Triangulation;
+use super::cells::{Cells, DEAD, Facet, INFINITY, Layout};
+use super::locator::{Bucket, Locator, Node};
+use crate::cloud::{MAX_COORDINATE, MAX_DIMENSION, MAX_POINTS};
+use crate::error::{Error, ErrorKind, Result};
+use crate::geometry::{Flat, Space};
+use crate::pages::Pages;
+
+/// Changes with the layout of any array, and reads differently in the other byte order.
+const VERSION: [u8; 2] = 1u16.to_ne_bytes();
+
+/// All of a triangulation but its arrays.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Shape {
+    version: [u8; 2],
+    hull: Flat,
+    basis: [u32; MAX_DIMENSION + 1],
+    points: u64,
+    cells: u64,
+    free: u64,
+    /// There are as many nodes.
+    buckets: u64,
+}
+
+impl Shape {
+    /// The total length of the arrays; `None` if this version cannot use them.
+    pub fn bytes(&self) -> Option<u64> {
+        let counts = [self.points, self.cells, self.free, self.buckets];
+        let is_usable = self.version == VERSION && self.hull.is_valid();
+        (is_usable && counts.iter().all(|&count| count <= MAX_POINTS)).then(|| {
+            self.points * (8 * self.hull.dimension() as u64 + 4)
+                + self.cells * 8 * (self.hull.rank() as u64 + 1)
+                + self.free * 4
+                + self.buckets * (size_of::<Node>() + size_of::<Bucket>()) as u64
+        })
+    }
+}
+
+impl Triangulation {
+    pub fn snapshot(&self) -> (Shape, Vec<&[u8]>) {
+        let Self { coordinates, hull, cells, locator, .. } = self;
+        let shape = Shape {
+            version: VERSION,
+            hull: *hull,
+            basis: std::array::from_fn(|i| self.basis.get(i).copied().unwrap_or(0)),
+            points: self.len(),
+            cells: (cells.words.len() / (2 * hull.rank() + 2)) as u64,
+            free: cells.free.len() as u64,
+            buckets: locator.buckets.len() as u64,
+        };
+        let arrays = vec![
+            cast_slice(coordinates),
+            cast_slice(&cells.incident),
+            cast_slice(&cells.words),
+            cast_slice(&cells.free),
+            cast_slice(&locator.nodes),
+            cast_slice(&locator.buckets),
+        ];
+        (shape, arrays)
+    }
+
+    /// `read` fills the arrays of [`snapshot`](Self::snapshot), in order. The caller has compared
+    /// [`Shape::bytes`] with what it holds, so that a wrong length drives no allocation.
+    pub fn restore(shape: Shape, mut read: impl FnMut(&mut [u8]) -> Result<()>) -> Result<Self> {
+        fn array<T: Pod>(
+            len: u64,
+            mut read: impl FnMut(&mut [u8]) -> Result<()>,
+        ) -> Result<Pages<T>> {
+            let mut pages = Pages::zeroed(len as usize)?;
+            read(cast_slice_mut(&mut pages))?;
+            Ok(pages)
+        }
+        let refusal = || Error::new(ErrorKind::State, "it holds no triangulation of this version");
+        shape.bytes().ok_or_else(refusal)?;
+        let Shape { hull, points, .. } = shape;
+        let restored = Self {
+            coordinates: array(points * hull.dimension() as u64, &mut read)?,
+            cells: Cells {
+                incident: array(points, &mut read)?,
+                words: array(shape.cells * 2 * (hull.rank() as u64 + 1), &mut read)?,
+                free: array(shape.free, &mut read)?.to_vec(),
+            },
+            locator: Locator {
+                nodes: array(shape.buckets, &mut read)?,
+                buckets: array(shape.buckets, &mut read)?,
+            },
+            hull,
+            basis: shape.basis[..=hull.rank()].iter().copied().take(points as usize).collect(),
+            ..Self::new(hull.dimension())
+        };
+        if restored.is_in_range() { Ok(restored) } else { Err(refusal()) }
+    }
+
+    /// Whether every number refers to something that exists. Checksums vouch for the rest.
+    fn is_in_range(&self) -> bool {
+        let (points, layout) = (self.len() as usize, Layout::of_rank(self.hull.rank()));
+        let words = &*self.cells.words;
+        let count = words.len() / (2 * layout.width);
+        let is_cell = |cell: &u32| (*cell as usize) < count;
+        let is_vertex = |vertex: &u32| (*vertex as usize) < points;
+        let is_sound = |cell: &[u32]| {
+            let (vertices, mirrors) = cell.split_at(layout.width);
+            let mut mirrors = mirrors.iter().map(|&mirror| layout.split(Facet(mirror)));
+            vertices[0] == DEAD
+                || vertices.iter().all(|vertex| is_vertex(vertex) || *vertex == INFINITY)
+                    && mirrors.all(|(cell, place)| is_cell(&cell) && place < layout.width)
+        };
+        self.coordinates.iter().all(|x| x.abs() <= MAX_COORDINATE)
+            && (points > 0 || count + self.hull.rank() == 0)
+            && self.basis.iter().all(is_vertex)
+            && self.cells.incident.iter().chain(&self.cells.free).all(is_cell)
+            && words.chunks_exact(2 * layout.width).all(is_sound)
+            && self.locator.is_valid(self.dimension(), points)
+    }
+}

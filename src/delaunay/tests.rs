@@ -1,0 +1,90 @@
+//! The invariants of the triangulation, on clouds too large for the brute-force oracle.
+
+use rand::{RngExt, SeedableRng};
+use rand_pcg::Pcg64;
+
+use super::*;
+use crate::geometry::in_sphere;
+
+fn insert(triangulation: &mut Triangulation, coordinates: &[f64]) -> Batch {
+    let mut batch = Batch::default();
+    batch.reset(triangulation.dimension(), triangulation.len());
+    batch.coordinates.extend(coordinates);
+    batch.values.resize(coordinates.len() / batch.dimension, 0.0);
+    triangulation.insert(&mut batch).unwrap();
+    batch
+}
+
+/// Neighbours agree, cells are positive and locally Delaunay, and each distinct point is a vertex.
+fn check(triangulation: &Triangulation) {
+    let Triangulation { hull, cells, coordinates, .. } = triangulation;
+    let layout = Layout::of_rank(hull.rank());
+    let point = |vertex: u32| hull.point(coordinates, vertex);
+    let mut used = std::collections::BTreeSet::new();
+    for (cell, vertices) in cells.live(layout) {
+        let is_finite = !vertices.contains(&INFINITY);
+        assert!(!is_finite || orientation(*hull, |i| point(vertices[i])).is_gt());
+        for (place, &vertex) in vertices.iter().enumerate() {
+            let (next, back) = layout.split(layout.mirror(&cells.words, cell, place));
+            assert_eq!(layout.mirror(&cells.words, next, back), layout.facet(cell, place));
+            let beyond = layout.vertices(&cells.words, next);
+            assert!(vertices.iter().all(|v| beyond.contains(v) == (*v != vertex)));
+            if is_finite && beyond[back] != INFINITY {
+                assert!(in_sphere(*hull, |i| point(vertices[i]), point(beyond[back])).is_le());
+            }
+            if vertex != INFINITY {
+                let incident = cells.incident[vertex as usize];
+                assert!(layout.vertices(&cells.words, incident).contains(&vertex));
+                used.insert(vertex);
+            }
+        }
+    }
+    let is_first = |&v: &u32| (0..v).all(|earlier| point(earlier) != point(v));
+    assert!((0..triangulation.len() as u32).filter(is_first).eq(used));
+}
+
+#[test]
+fn invariants_hold_on_random_gridded_flat_and_far_flung_clouds() {
+    let mut random = Pcg64::seed_from_u64(2);
+    for (dimension, points) in [(1, 400), (2, 800), (3, 500), (4, 120), (6, 30), (12, 16)] {
+        for kind in 0..5 {
+            let mut coordinate = |index: usize| match kind {
+                0 => random.random_range(-1.0..1.0),
+                1 => f64::from(random.random_range(-4..5)),
+                2 => f64::from(random.random_range(-9..9)) * 0.1,
+                // The rank rises late, one axis at a time.
+                3 if (index % dimension) * points > index => -0.0,
+                3 => random.random_range(0.0..1.0),
+                _ => {
+                    random.random_range(-1.0..1.0) * [1e-320, 1e-9, 1e9][random.random_range(0..3)]
+                }
+            };
+            let points = if kind == 4 { points / 4 } else { points };
+            let coordinates: Vec<f64> = (0..points * dimension).map(&mut coordinate).collect();
+            let mut triangulation = Triangulation::new(dimension);
+            insert(&mut triangulation, &coordinates);
+            check(&triangulation);
+        }
+    }
+}
+
+#[test]
+fn a_restored_triangulation_goes_on_as_the_original_does() {
+    let mut random = Pcg64::seed_from_u64(3);
+    let coordinates: Vec<f64> = (0..600).map(|_| random.random_range(0..6).into()).collect();
+    for points in [0, 1, 2, 3, 100] {
+        let (early, late) = coordinates.split_at(3 * points);
+        let mut original = Triangulation::new(3);
+        insert(&mut original, early);
+        let (shape, arrays) = original.snapshot();
+        let bytes = arrays.concat();
+        assert_eq!(shape.bytes(), Some(bytes.len() as u64));
+        let mut rest = &bytes[..];
+        let read = |array: &mut [u8]| {
+            array.copy_from_slice(rest.split_off(..array.len()).unwrap());
+            Ok(())
+        };
+        let mut restored = Triangulation::restore(shape, read).unwrap();
+        assert_eq!(insert(&mut restored, late), insert(&mut original, late));
+    }
+}

@@ -27,4 +27,6 @@ pub use error::{Error, ErrorKind, Result};
 pub use function::{Evaluation, Function};
 pub use monitor::Monitor;
 pub use plot::*;
-pub use state::*;
+pub use state::{Engine, EngineThread, Message};
+#[cfg(fuzzing)]
+pub use state::{fuzz_checkpoint, fuzz_log};

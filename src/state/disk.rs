@@ -29,6 +29,8 @@ pub(super) fn step<T>(
         Step::Change => "write",
         Step::Sync => "sync",
     };
+    #[cfg(test)]
+    let action = || super::tests::watch::around(step, path, action);
     action().map_err(|error| Error::io(format_args!("cannot {verb} {}", path.display()), error))
 }
 

@@ -5,7 +5,7 @@
 
 use std::fs::{File, Metadata};
 use std::io;
-use std::os::unix::fs::FileExt;
+use std::os::unix::fs::{FileExt, MetadataExt};
 
 use super::frame::{HEAD_BYTES, Head};
 use super::header::{self, BLOCK, HEADER_BYTES, Identity, Position, VERSION};
@@ -73,6 +73,11 @@ impl LogFile {
 
     pub fn metadata(&self) -> Result<Metadata> {
         self.file.metadata().map_err(|error| cannot_read(&self.folder.log(), error))
+    }
+
+    /// Whether the file has lost its name, or bytes before `end`.
+    pub fn is_gone(&self, end: &Position) -> Result<bool> {
+        self.metadata().map(|metadata| metadata.nlink() == 0 || metadata.len() < end.offset)
     }
 
     /// The two marks, and the slot of the later one, which is sound.

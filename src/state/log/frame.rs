@@ -37,7 +37,7 @@ impl Head {
         let sound = head.checksum == chained(at.chain, bytes)
             && (1..=FRAME_POINTS).contains(&head.points.into())
             && (1..=MAX_DIMENSION).contains(&head.dimension.into())
-            && (at.points == 0 || at.dimension == head.dimension.into())
+            && (at.points == 0 || at.dimension == u32::from(head.dimension))
             && at.points + u64::from(head.points) <= MAX_POINTS
             && head.conflict_bytes < 1 << 56
             && head.conflicts <= 8 * head.conflict_bytes;

@@ -4,7 +4,6 @@
 //! follow them. A fault in the synced part is damage, and is reported when reading reaches it.
 
 use std::fs::File;
-use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 use std::time::{Duration, Instant};
 use std::{mem, thread};
@@ -113,8 +112,7 @@ impl LogReader {
             if self.cursor.points < self.visible.points {
                 return Ok(true);
             }
-            let metadata = self.log.metadata()?;
-            if metadata.nlink() == 0 || metadata.len() < self.visible.offset {
+            if self.log.is_gone(&self.visible)? {
                 let message = format!(
                     "{} was removed or cut short while it was being followed; start again to follow the new state",
                     self.log.folder.log().display()

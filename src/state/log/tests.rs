@@ -38,7 +38,7 @@ fn read_on(reader: &mut LogReader, mut next: u32) -> (u32, crate::Result<()>) {
 fn written(points: u32) -> (tempfile::TempDir, LogWriter, Appender) {
     let folder = tempfile::tempdir().unwrap();
     let mut writer = LogWriter::open(&Folder::new(folder.path())).unwrap();
-    let mut appender = writer.recover().unwrap();
+    let mut appender = writer.recover(&mut drop).unwrap();
     appender.append(&records(0..points)).unwrap();
     (folder, writer, appender)
 }

@@ -15,7 +15,7 @@ use super::file::LogFile;
 use super::frame::{FrameEncoder, HEAD_BYTES};
 use super::header::{self, Position};
 use crate::batch::Batch;
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::state::disk::{self, Step, cannot_read};
 use crate::state::folder::Folder;
 
@@ -49,10 +49,13 @@ impl LogWriter {
 
     /// Finishes what a dead writer left: cuts the file after the last sound frame and syncs it.
     /// The caller has found the synced part undamaged.
-    pub fn recover(&mut self) -> Result<Appender> {
+    pub fn recover(&mut self, warn: &mut dyn FnMut(String)) -> Result<Appender> {
         let (marks, later) = self.log.marks()?;
         (self.synced, self.slot) = (marks[later].unwrap_or(self.log.start), 1 - later);
         let end = self.log.scan(self.synced)?;
+        if self.log.is_torn(&end)? {
+            warn(self.log.torn_notice(&end));
+        }
         let file = self.log.file.try_clone().map_err(|error| cannot_read(&self.path, error))?;
         // After a failed sync the system may hold pages as clean that never reached the disk.
         let mut piece = Vec::new();
@@ -81,6 +84,13 @@ impl LogWriter {
             return Ok(());
         }
         disk::sync(&self.log.file, &self.path)?;
+        if self.log.is_gone(&end)? {
+            let message = format!(
+                "{} was removed or cut short while it was being written; ingest the input again",
+                self.path.display()
+            );
+            return Err(Error::new(ErrorKind::State, message));
+        }
         self.mark(end)
     }
 

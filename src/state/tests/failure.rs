@@ -1,0 +1,113 @@
+//! A failure at every step that touches the disk.
+
+use std::io;
+use std::path::Path;
+
+use super::watch::{Watcher, watching};
+use super::{Stream, scratch};
+use crate::error::ErrorKind;
+use crate::monitor::Monitor;
+use crate::state::disk::Step;
+use crate::state::{Engine, make_checkpoint, status, verify};
+
+#[derive(Default)]
+struct Failing {
+    /// The number of the step that fails.
+    at: usize,
+    /// A disk that is full from then on, as opposed to one error.
+    fills: bool,
+    steps: usize,
+    log_sync_has_failed: bool,
+    synced_again: bool,
+}
+
+impl Watcher for Failing {
+    fn before(&mut self, step: Step, path: &Path) -> io::Result<()> {
+        let syncs_log = step == Step::Sync && path.ends_with("log");
+        self.synced_again |= syncs_log && self.log_sync_has_failed;
+        self.steps += 1;
+        if self.steps == self.at || self.fills && self.steps > self.at {
+            self.log_sync_has_failed |= syncs_log;
+            let kind = if self.fills { io::ErrorKind::StorageFull } else { io::ErrorKind::Other };
+            return Err(kind.into());
+        }
+        Ok(())
+    }
+}
+
+#[test]
+fn a_failure_at_any_step_is_reported_and_the_run_resumes() {
+    let stream = Stream::new(500);
+    for fills in [false, true] {
+        let mut unreported = 0;
+        for at in 1.. {
+            let (root, mut promised) = (scratch(), 0);
+            let folder = root.path().join("state");
+            let (disk, result) =
+                watching(root.path(), Failing { at, fills, ..Failing::default() }, |_| {
+                    stream.ingest(&folder, |points| promised = points)
+                });
+            if disk.steps < at {
+                assert!(at > 40 && result.is_ok());
+                break;
+            }
+            assert!(!disk.synced_again, "a failed sync may have lost pages for good");
+            match result {
+                Ok(()) => unreported += 1,
+                Err(error) => assert_eq!(error.kind(), ErrorKind::Io, "{error}"),
+            }
+            assert!(!folder.join("checkpoint.new").exists());
+            stream.complete(&folder, promised);
+        }
+        // Only the note of the process id may fail in silence.
+        assert_eq!(unreported, usize::from(!fills));
+    }
+}
+
+#[test]
+fn a_failed_checkpoint_command_keeps_the_old_checkpoint() {
+    let (stream, monitor) = (Stream::new(60), Monitor::new());
+    let root = scratch();
+    let mut engine = Engine::open(root.path(), &monitor).unwrap();
+    stream.push(&mut engine, 30).unwrap();
+    engine.checkpoint().unwrap();
+    stream.push(&mut engine, 60).unwrap();
+    drop(engine);
+    for at in 1.. {
+        let (_, result) = watching(root.path(), Failing { at, ..Failing::default() }, |_| {
+            make_checkpoint(root.path(), &monitor, &mut |warning| panic!("{warning}"))
+        });
+        assert_eq!(verify(root.path(), true, &monitor, &mut drop).unwrap(), 60);
+        let checkpointed = status(root.path(), &mut drop).unwrap().checkpoint_points;
+        if result.is_ok() {
+            assert!(at > 5 && checkpointed == 60);
+            break;
+        }
+        assert!([30, 60].contains(&checkpointed));
+    }
+}
+
+struct NoRoomForCheckpoints;
+
+impl Watcher for NoRoomForCheckpoints {
+    fn before(&mut self, _: Step, path: &Path) -> io::Result<()> {
+        if path.ends_with("checkpoint.new") {
+            Err(io::ErrorKind::StorageFull.into())
+        } else {
+            Ok(())
+        }
+    }
+}
+
+#[test]
+fn the_engine_goes_on_when_only_a_checkpoint_fails() {
+    let (stream, root) = (Stream::new(60), scratch());
+    watching(root.path(), NoRoomForCheckpoints, |_| {
+        let mut engine = Engine::open(root.path(), &Monitor::new()).unwrap();
+        stream.push(&mut engine, 30).unwrap();
+        assert_eq!(engine.checkpoint().unwrap_err().kind(), ErrorKind::Io);
+        stream.push(&mut engine, 60).unwrap();
+        assert_eq!(engine.close().unwrap_err().kind(), ErrorKind::Io);
+    });
+    stream.complete(root.path(), 60);
+}

@@ -1,0 +1,47 @@
+//! Lets a test stand between the state and the disk, for the files under one folder.
+
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
+
+use crate::state::disk::Step;
+
+pub(in crate::state) trait Watcher: Send {
+    /// An error takes the place of the step.
+    fn before(&mut self, _step: Step, _path: &Path) -> io::Result<()> {
+        Ok(())
+    }
+
+    fn after(&mut self, _step: Step, _path: &Path) {}
+}
+
+type Entry = (PathBuf, Arc<Mutex<dyn Watcher>>);
+
+static WATCHERS: Mutex<Vec<Entry>> = Mutex::new(Vec::new());
+
+/// Runs `job`, and has the steps under `root` taken one at a time, in view of `watcher`.
+pub(super) fn watching<W: Watcher + 'static, T>(
+    root: &Path,
+    watcher: W,
+    job: impl FnOnce(&Mutex<W>) -> T,
+) -> (W, T) {
+    let watcher = Arc::new(Mutex::new(watcher));
+    WATCHERS.lock().unwrap().push((root.into(), watcher.clone()));
+    let result = job(&watcher);
+    WATCHERS.lock().unwrap().retain(|(watched, _)| watched != root);
+    (Arc::into_inner(watcher).unwrap().into_inner().unwrap(), result)
+}
+
+pub(in crate::state) fn around<T>(
+    step: Step,
+    path: &Path,
+    action: impl FnOnce() -> io::Result<T>,
+) -> io::Result<T> {
+    let entry = WATCHERS.lock().unwrap().iter().find(|(root, _)| path.starts_with(root)).cloned();
+    let Some((_, watcher)) = entry else { return action() };
+    let mut watcher = watcher.lock().unwrap();
+    watcher.before(step, path)?;
+    let result = action()?;
+    watcher.after(step, path);
+    Ok(result)
+}

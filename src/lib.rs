@@ -18,7 +18,7 @@ mod sample;
 mod state;
 mod text;
 
-pub use algebra::*;
+pub use algebra::{Bar, Hilbert, Line, Window};
 pub use chain::{ChainComplex, Grade};
 #[doc(hidden)]
 pub use cli::run_command;
@@ -26,7 +26,7 @@ pub use cloud::{Cloud, MAX_COORDINATE, MAX_DIMENSION, MAX_POINTS};
 pub use error::{Error, ErrorKind, Result};
 pub use function::{Evaluation, Function};
 pub use monitor::Monitor;
-pub use plot::*;
+pub use plot::{Picture, Plot};
 pub use state::{Engine, EngineThread, Message};
 #[cfg(fuzzing)]
 pub use state::{fuzz_checkpoint, fuzz_log};

@@ -1,0 +1,140 @@
+//! Linear axes with round ticks, and the frame that two of them span.
+
+use super::font;
+use super::scene::{Anchor, INK, Label, Rect, Scene};
+use crate::text::number;
+
+pub(super) const TICK_TEXT: f32 = 12.0;
+pub(super) const NAME_TEXT: f32 = 14.0;
+const TITLE_TEXT: f32 = 16.0;
+const TICK: f32 = 5.0;
+
+/// The side of a frame.
+pub(super) const SIDE: f32 = 400.0;
+/// Where frames start, below their titles.
+pub(super) const TOP: f32 = 40.0;
+
+/// A range of numbers, first to last, over the side of a frame.
+#[derive(Clone, Copy)]
+pub(super) struct Axis(pub f64, pub f64);
+
+impl Axis {
+    /// From 0 at the first number to 1 at the last.
+    pub fn share(self, number: f64) -> f64 {
+        let scale = if (self.1 - self.0).is_finite() { 1.0 } else { 0.5 };
+        (number * scale - self.0 * scale) / (self.1 * scale - self.0 * scale)
+    }
+
+    /// The way along the side, for a number in the range.
+    pub fn offset(self, number: f64) -> Option<f32> {
+        Some(self.share(number))
+            .filter(|share| (0.0..=1.0).contains(share))
+            .map(|s| s as f32 * SIDE)
+    }
+
+    /// The offsets and the texts of at most `gaps + 1` multiples of 1, 2 or 5 times a power of ten.
+    fn ticks(self, gaps: usize) -> Vec<(f32, String)> {
+        let finest = (self.0.abs().max(self.1.abs()) * f64::EPSILON).max(1e-320);
+        let least = (self.1 / gaps as f64 - self.0 / gaps as f64).max(finest);
+        let exponent = least.log10().floor();
+        // Read from text, a round number is the nearest to what it says, and prints short.
+        let round = |digits: i64| format!("{digits}e{exponent}").parse().unwrap_or(f64::NAN);
+        let step = [1, 2, 5].into_iter().find(|&step| round(step) >= least).unwrap_or(10);
+        let first = (self.0 / round(step)).floor() as i64;
+        let mut numbers: Vec<f64> =
+            (0..gaps as i64 + 2).map(|i| round((first + i) * step)).collect();
+        numbers.dedup();
+        let tick = |at| Some((self.offset(at)?, number(at).replace('-', "−")));
+        numbers.into_iter().filter_map(tick).collect()
+    }
+
+    /// Draws ticks and a name beside an upright edge at `x`, to the left if `side` is -1 and to
+    /// the right if it is 1.
+    pub fn draw_upright(self, scene: &mut Scene, x: f32, side: f32, name: &str) {
+        let anchor = if side < 0.0 { Anchor::End } else { Anchor::Start };
+        let mut strokes = Vec::new();
+        for (offset, text) in self.ticks(8) {
+            let y = (TOP + SIDE - offset).round();
+            strokes.push(Rect::new(x.min(x + side * TICK), y - 0.5, TICK, 1.0));
+            scene.label(Label::new(&text, [x + side * (TICK + 3.0), y + 4.0], TICK_TEXT, anchor));
+        }
+        scene.boxes(INK, strokes);
+        let at = [x + side * (self.breadth() - 10.0) + 5.0, TOP + SIDE / 2.0];
+        scene.label(Label::new(name, at, NAME_TEXT, Anchor::Middle).within(SIDE).upward());
+    }
+
+    /// The room that [`Axis::draw_upright`] takes.
+    pub fn breadth(self) -> f32 {
+        (widest(&self.ticks(8)) + TICK + 32.0).ceil()
+    }
+
+    fn draw_level(self, scene: &mut Scene, area: Rect, name: &str) {
+        let fits = |ticks: &Vec<(f32, String)>| {
+            ticks.windows(2).all(|pair| pair[1].0 - pair[0].0 > widest(ticks) + 12.0)
+        };
+        let ticks = (1..=8).rev().map(|gaps| self.ticks(gaps)).find(fits).unwrap_or_default();
+        let mut strokes = Vec::new();
+        for (offset, text) in ticks {
+            let x = (area.x + offset).round();
+            strokes.push(Rect::new(x - 0.5, area.bottom(), 1.0, TICK));
+            scene.label(Label::new(&text, [x, area.bottom() + 20.0], TICK_TEXT, Anchor::Middle));
+        }
+        scene.boxes(INK, strokes);
+        let at = [area.x + SIDE / 2.0, area.bottom() + 42.0];
+        scene.label(Label::new(name, at, NAME_TEXT, Anchor::Middle).within(SIDE));
+    }
+}
+
+fn widest(ticks: &[(f32, String)]) -> f32 {
+    ticks.iter().map(|(_, text)| font::width(text, TICK_TEXT)).fold(0.0, f32::max)
+}
+
+/// A square part of the plane, and its place on the page.
+pub(super) struct Frame {
+    pub area: Rect,
+    pub x: Axis,
+    pub y: Axis,
+}
+
+impl Frame {
+    /// A frame whose labels start at `left`.
+    pub fn new(left: f32, x: Axis, y: Axis) -> Self {
+        Self { area: Rect::new(left + y.breadth(), TOP, SIDE, SIDE), x, y }
+    }
+
+    /// The place of a point that lies within the frame.
+    pub fn place(&self, x: f64, y: f64) -> Option<[f32; 2]> {
+        Some([self.area.x + self.x.offset(x)?, self.area.bottom() - self.y.offset(y)?])
+    }
+
+    pub fn draw(&self, scene: &mut Scene, title: &str, [x_name, y_name]: [&str; 2]) {
+        scene.outline(self.area);
+        self.x.draw_level(scene, self.area, x_name);
+        self.y.draw_upright(scene, self.area.x, -1.0, y_name);
+        let at = [self.area.x + SIDE / 2.0, TOP - 14.0];
+        scene.label(Label::new(title, at, TITLE_TEXT, Anchor::Middle));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn texts(first: f64, last: f64) -> String {
+        let ticks = Axis(first, last).ticks(8).into_iter();
+        ticks.map(|(_, text)| text).collect::<Vec<_>>().join(" ")
+    }
+
+    #[test]
+    fn ticks_are_round_at_every_scale() {
+        assert_eq!(texts(0.0, 0.7), "0 0.1 0.2 0.3 0.4 0.5 0.6 0.7");
+        assert_eq!(texts(-57.0, 1.0), "−50 −40 −30 −20 −10 0");
+        assert_eq!(
+            texts(4_500_000.05, 4_500_000.5),
+            "4500000.1 4500000.2 4500000.3 4500000.4 4500000.5"
+        );
+        assert_eq!(texts(0.0, 4.1e-150), "0 1e−150 2e−150 3e−150 4e−150");
+        assert_eq!(texts(f64::MIN, f64::MAX), "−1.5e308 −1e308 −5e307 0 5e307 1e308 1.5e308");
+        assert_eq!(texts(1.0, 1.0f64.next_up()), "1");
+    }
+}

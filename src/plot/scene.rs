@@ -1,0 +1,131 @@
+//! What there is to draw, in order, on white. Lengths are SVG pixels, and y grows downward.
+
+use colorous::Color;
+
+use super::font;
+use crate::text::one_line;
+
+pub(super) const INK: Color = Color { r: 0x22, g: 0x22, b: 0x22 };
+pub(super) const WHITE: Color = Color { r: 0xff, g: 0xff, b: 0xff };
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Scene {
+    pub width: f32,
+    pub height: f32,
+    pub items: Vec<Item>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Item {
+    /// Drawn with hard edges, so that neighbours leave no seam.
+    Boxes(Color, Vec<Rect>),
+    /// One mark about each centre.
+    Marks {
+        colour: Color,
+        shape: Shape,
+        radius: f32,
+        centres: Vec<[f32; 2]>,
+    },
+    Label(Label),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Rect {
+    pub x: f32,
+    pub y: f32,
+    pub width: f32,
+    pub height: f32,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Shape {
+    Disc,
+    /// The corners, about the centre, for a radius of 1.
+    Polygon(&'static [[f32; 2]]),
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Label {
+    /// One line, with no control code.
+    pub text: String,
+    /// A point on the baseline.
+    pub at: [f32; 2],
+    pub size: f32,
+    pub anchor: Anchor,
+    /// Whether the text runs from the bottom up.
+    pub upward: bool,
+}
+
+/// The part of a label that lies at its point.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Anchor {
+    Start,
+    Middle,
+    End,
+}
+
+impl Rect {
+    pub fn new(x: f32, y: f32, width: f32, height: f32) -> Self {
+        Self { x, y, width, height }
+    }
+
+    pub fn right(self) -> f32 {
+        self.x + self.width
+    }
+
+    pub fn bottom(self) -> f32 {
+        self.y + self.height
+    }
+}
+
+impl Label {
+    pub fn new(text: &str, at: [f32; 2], size: f32, anchor: Anchor) -> Self {
+        // XML has no way to write these two.
+        let text = one_line(text).replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}");
+        Self { text, at, size, anchor, upward: false }
+    }
+
+    pub fn upward(self) -> Self {
+        Self { upward: true, ..self }
+    }
+
+    /// Cuts the text to a length, with an ellipsis.
+    pub fn within(mut self, length: f32) -> Self {
+        if font::width(&self.text, self.size) > length {
+            let mut left = length - font::width("…", self.size);
+            let fits = |&letter: &char| {
+                left -= font::width(letter.encode_utf8(&mut [0; 4]), self.size);
+                left >= 0.0
+            };
+            self.text = self.text.chars().take_while(fits).chain(['…']).collect();
+        }
+        self
+    }
+}
+
+impl Scene {
+    pub fn boxes(&mut self, colour: Color, boxes: Vec<Rect>) {
+        if !boxes.is_empty() {
+            self.items.push(Item::Boxes(colour, boxes));
+        }
+    }
+
+    pub fn marks(&mut self, colour: Color, shape: Shape, radius: f32, centres: Vec<[f32; 2]>) {
+        if !centres.is_empty() {
+            self.items.push(Item::Marks { colour, shape, radius, centres });
+        }
+    }
+
+    pub fn label(&mut self, label: Label) {
+        self.items.push(Item::Label(label));
+    }
+
+    /// A thin line just outside a rectangle.
+    pub fn outline(&mut self, area: Rect) {
+        let across = |y| Rect::new(area.x - 1.0, y, area.width + 2.0, 1.0);
+        let down = |x| Rect::new(x, area.y, 1.0, area.height);
+        let sides =
+            [across(area.y - 1.0), across(area.bottom()), down(area.x - 1.0), down(area.right())];
+        self.boxes(INK, sides.to_vec());
+    }
+}

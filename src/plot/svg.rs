@@ -1,0 +1,75 @@
+//! A scene as an SVG file. Labels are escaped text, so that an editor can change them.
+
+use std::fmt::{Display, Formatter, Result};
+
+use super::scene::{Anchor, INK, Item, Label, Rect, Scene, Shape};
+
+pub(super) struct Svg<'a>(pub &'a Scene);
+
+impl Display for Svg<'_> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
+        let Scene { width, height, items } = self.0;
+        writeln!(f, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
+        write!(f, r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}""#)?;
+        write!(f, r##" viewBox="0 0 {width} {height}" fill="#{INK:x}""##)?;
+        writeln!(f, r#" font-family="DejaVu Sans, Verdana, sans-serif">"#)?;
+        writeln!(f, r#"<rect width="{width}" height="{height}" fill="white"/>"#)?;
+        for item in items {
+            match item {
+                Item::Boxes(colour, areas) => {
+                    write!(f, r##"<path fill="#{colour:x}" shape-rendering="crispEdges" d=""##)?;
+                    areas.iter().try_for_each(|&area| rectangle(f, area))?;
+                    writeln!(f, r#""/>"#)?;
+                }
+                Item::Marks { colour, shape, radius, centres } => {
+                    write!(f, r##"<path fill="#{colour:x}" d=""##)?;
+                    centres.iter().try_for_each(|&centre| mark(f, *shape, *radius, centre))?;
+                    writeln!(f, r#""/>"#)?;
+                }
+                Item::Label(label) => text(f, label)?,
+            }
+        }
+        writeln!(f, "</svg>")
+    }
+}
+
+/// Two decimals are finer than any screen or printer shows.
+fn short(length: f32) -> f32 {
+    (length * 100.0).round() / 100.0
+}
+
+fn rectangle(f: &mut Formatter<'_>, area: Rect) -> Result {
+    let [left, top, right, bottom] = [area.x, area.y, area.right(), area.bottom()].map(short);
+    write!(f, "M{left} {top}H{right}V{bottom}H{left}z")
+}
+
+fn mark(f: &mut Formatter<'_>, shape: Shape, radius: f32, [x, y]: [f32; 2]) -> Result {
+    match shape {
+        Shape::Disc => {
+            let [left, y, r, across] = [x - radius, y, radius, 2.0 * short(radius)].map(short);
+            write!(f, "M{left} {y}a{r} {r} 0 1 0 {across} 0a{r} {r} 0 1 0-{across} 0")
+        }
+        Shape::Polygon(corners) => {
+            for (index, [dx, dy]) in corners.iter().enumerate() {
+                let command = if index == 0 { 'M' } else { 'L' };
+                write!(f, "{command}{} {}", short(x + dx * radius), short(y + dy * radius))?;
+            }
+            f.write_str("z")
+        }
+    }
+}
+
+fn text(f: &mut Formatter<'_>, label: &Label) -> Result {
+    let ([x, y], size) = (label.at.map(short), label.size);
+    let anchor = match label.anchor {
+        Anchor::Start => "start",
+        Anchor::Middle => "middle",
+        Anchor::End => "end",
+    };
+    write!(f, r#"<text x="{x}" y="{y}" font-size="{size}" text-anchor="{anchor}""#)?;
+    if label.upward {
+        write!(f, r#" transform="rotate(-90 {x} {y})""#)?;
+    }
+    let text = label.text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
+    writeln!(f, ">{text}</text>")
+}

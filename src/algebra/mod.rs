@@ -8,10 +8,14 @@ mod column;
 mod cycles;
 mod graph;
 mod hilbert;
+#[cfg(test)]
+mod oracle;
 mod order;
 mod pairs;
 mod presentation;
 mod sweep;
+#[cfg(test)]
+mod tests;
 
 pub use barcode::{Bar, Line};
 pub(crate) use hilbert::bulk;

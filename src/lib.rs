@@ -25,6 +25,8 @@ pub use cli::run_command;
 pub use cloud::{Cloud, MAX_COORDINATE, MAX_DIMENSION, MAX_POINTS};
 pub use error::{Error, ErrorKind, Result};
 pub use function::{Evaluation, Function};
+#[cfg(fuzzing)]
+pub use input::fuzz_rows;
 pub use monitor::Monitor;
 pub use plot::{Picture, Plot};
 pub use state::{Engine, EngineThread, Message};

@@ -19,18 +19,18 @@ pub(in crate::cli) struct InputArgs {
     #[arg(long, value_name = "A,B,…", value_delimiter = ',', help_heading = "Input")]
     columns: Vec<String>,
     /// The column of the values, by name or by number from 1 [default: the last numeric one]
-    #[arg(long, value_name = "COLUMN", conflicts_with = "function", help_heading = "Input")]
+    #[arg(long, value_name = "COLUMN", conflicts_with = "function", help_heading = "Values")]
     value: Option<String>,
     /// Negate the values, so that high ones come first, as a density needs
-    #[arg(long, help_heading = "Input")]
+    #[arg(long, help_heading = "Values")]
     superlevel: bool,
     /// Compute the values from the points
-    #[arg(long, value_name = "NAME", ignore_case = true, help_heading = "Input")]
+    #[arg(long, value_name = "NAME", ignore_case = true, help_heading = "Values")]
     function: Option<Kind>,
     #[command(flatten)]
     parameters: ParameterArgs,
     /// The seed of --function random [default: 0]
-    #[arg(long, value_name = "S", help_heading = "Input")]
+    #[arg(long, value_name = "S", help_heading = "Values")]
     seed: Option<u64>,
     /// What separates the fields: a character, "tab" or "blank" [default: told from the first row]
     #[arg(long, value_name = "CHAR", help_heading = "Ambiguous text")]
@@ -52,10 +52,10 @@ pub(in crate::cli) struct InputArgs {
 #[derive(clap::Args, Clone, Default, PartialEq)]
 pub(super) struct ParameterArgs {
     /// The bandwidth of codensity [default: the 0.1th percentile of the non-zero distances]
-    #[arg(long, value_name = "SIGMA", allow_negative_numbers = true, help_heading = "Input")]
+    #[arg(long, value_name = "SIGMA", allow_negative_numbers = true, help_heading = "Values")]
     bandwidth: Option<f64>,
     /// The number of neighbours of knn and dtm [default: 20, or fewer on a tiny cloud]
-    #[arg(long, value_name = "K", help_heading = "Input")]
+    #[arg(long, value_name = "K", help_heading = "Values")]
     k: Option<usize>,
 }
 
@@ -93,17 +93,13 @@ impl InputArgs {
         let mut rows = Rows::open(self.input.as_deref(), self.options(values, Mode::Whole))?;
         let mut cloud = rows.read_all(&console.monitor)?;
         let count = cloud.values.len() as u64;
-        let (coordinate_labels, mut value_label) = rows.labels();
-        if let Some(function) = function {
-            let origin = evaluate(&function, &mut cloud, console)?;
-            if self.superlevel {
-                cloud.values.iter_mut().for_each(|value| *value = 0.0 - *value);
-            }
-            value_label = format!("{}{}", if self.superlevel { "-" } else { "" }, function.name());
-            console.note(rows.summary_with(count, &origin));
-        } else {
-            console.note(rows.summary(count));
+        let origin =
+            function.map(|function| evaluate(&function, &mut cloud, console)).transpose()?;
+        if function.is_some() && self.superlevel {
+            cloud.values.iter_mut().for_each(|value| *value = 0.0 - *value);
         }
+        console.note(rows.summary_with(count, origin.as_deref()));
+        let (coordinate_labels, value_label) = rows.labels(function.map(|f| f.name()));
         Ok(Loaded { cloud, value_label, coordinate_labels })
     }
 
@@ -128,7 +124,7 @@ impl InputArgs {
             Err(Error::input(format!("{flag} has no effect without --function {owner}; add that")))
         };
         match self.function {
-            kind if self.seed.is_some() && kind.is_none() => unused("--seed", "random"),
+            None if self.seed.is_some() => unused("--seed", "random"),
             Some(kind) => self.parameters.function(kind, self.seed.unwrap_or(0)).map(Some),
             None if self.parameters.bandwidth.is_some() => unused("--bandwidth", "codensity"),
             None if self.parameters.k.is_some() => unused("--k", "knn or dtm"),
@@ -138,7 +134,6 @@ impl InputArgs {
 
     fn options(&self, values: Values, mode: Mode) -> Options {
         Options {
-            mode,
             columns: self.columns.clone(),
             value: self.value.clone(),
             values,
@@ -147,6 +142,7 @@ impl InputArgs {
             decimal: self.decimal,
             header: (self.header || self.no_header).then_some(self.header),
             skip_lines: self.skip_lines.unwrap_or(0),
+            ..Options::new(mode)
         }
     }
 }

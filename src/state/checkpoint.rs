@@ -10,6 +10,7 @@ use std::{fmt, io};
 use bincode::config::{self, Config};
 use serde::{Deserialize, Serialize};
 
+use super::bulk;
 use super::disk::{self, Step};
 use super::folder::Folder;
 use super::log::Position;
@@ -20,9 +21,9 @@ use crate::monitor::Monitor;
 const MAGIC: [u8; 8] = *b"bifilCKP";
 const VERSION: u32 = 1;
 /// The header, the triangulation's shape, zeros, and the checksum of all that.
-pub(super) const HEADER_BYTES: usize = 4096;
-/// Small enough to be still in the cache when it is checksummed.
-const PIECE: usize = 1 << 19;
+const HEADER_BYTES: usize = 4096;
+/// How much is read at a time when only the checksum is wanted.
+const PIECE: usize = 1 << 24;
 
 #[derive(Serialize, Deserialize)]
 struct Header {
@@ -116,7 +117,7 @@ impl Checkpoint {
     /// Reads the arrays only for their checksum. A cancelled monitor ends it with some flaw.
     pub fn check(&self, monitor: &Monitor) -> std::result::Result<(), Flaw> {
         let mut arrays = Arrays::new(self, monitor);
-        let mut piece = vec![0; PIECE];
+        let mut piece = vec![0; self.header.array_bytes.min(PIECE as u64) as usize];
         for offset in (0..self.header.array_bytes).step_by(PIECE) {
             let length = (self.header.array_bytes - offset).min(PIECE as u64) as usize;
             arrays.read(&mut piece[..length]).map_err(|error| Flaw::Damaged(error.to_string()))?;
@@ -160,13 +161,8 @@ impl<'a> Arrays<'a> {
     }
 
     fn read(&mut self, bytes: &mut [u8]) -> Result<()> {
-        for piece in bytes.chunks_mut(PIECE) {
-            let read = self.checkpoint.file.read_exact_at(piece, self.offset);
-            read.map_err(|error| Error::io("cannot read it", error))?;
-            self.hasher.update(piece);
-            self.offset += piece.len() as u64;
-            self.monitor.advance(piece.len() as u64)?;
-        }
+        self.hasher.combine(&bulk::read(&self.checkpoint.file, self.offset, bytes, self.monitor)?);
+        self.offset += bytes.len() as u64;
         Ok(())
     }
 
@@ -205,15 +201,10 @@ impl Turn {
         let _ = fs::remove_file(&path);
         let file = disk::step(Step::Change, &path, || File::create_new(&path))?;
         let (shape, arrays) = triangulation.snapshot();
-        monitor.begin("writing the checkpoint", "bytes", shape.bytes());
-        let (mut hasher, mut array_bytes) = (crc32fast::Hasher::new(), 0);
-        for piece in arrays.iter().flat_map(|array| array.chunks(PIECE)) {
-            hasher.update(piece);
-            disk::write(&file, &path, HEADER_BYTES as u64 + array_bytes, piece)?;
-            array_bytes += piece.len() as u64;
-            monitor.advance(piece.len() as u64)?;
-        }
-        Ok(Draft { turn: self, file, shape, array_bytes, arrays_checksum: hasher.finalize() })
+        let array_bytes = arrays.iter().map(|array| array.len() as u64).sum();
+        monitor.begin("writing the checkpoint", "bytes", Some(array_bytes));
+        let arrays_checksum = bulk::write(&file, &path, HEADER_BYTES as u64, &arrays, monitor)?;
+        Ok(Draft { turn: self, file, shape, array_bytes, arrays_checksum })
     }
 }
 

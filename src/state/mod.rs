@@ -6,6 +6,7 @@
 //! A point passes from the [`Engine`] through the inbox to the worker, which triangulates it, and
 //! on to the journal, which appends and syncs it. Each has its own threads.
 
+mod bulk;
 mod channel;
 mod checkpoint;
 mod disk;

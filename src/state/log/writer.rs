@@ -20,8 +20,9 @@ use crate::state::disk::{self, Step, cannot_read};
 use crate::state::folder::Folder;
 
 /// The file grows by an eighth at a time, within these bounds. Only the new part is mapped, so
-/// the upper one also bounds the log's share of resident memory.
-const GROWTH: (u64, u64) = (1 << 14, 1 << 22);
+/// the upper one also bounds the log's share of resident memory, and the mapped pages that a sync
+/// must write-protect, each with an interrupt to the triangulating core.
+const GROWTH: (u64, u64) = (1 << 14, 1 << 19);
 
 /// Holds the lock, and moves the marks.
 pub(in crate::state) struct LogWriter {

@@ -1,5 +1,5 @@
-//! Reads and parses the input on a thread of its own, so that a quiet pipe keeps `ingest` from
-//! noticing neither a signal nor a failure. Rows are passed on before any read that may block.
+//! Reads and parses the input on a thread of its own, so that `ingest` notices a signal or a
+//! failure also on a quiet pipe. Rows are passed on before any read that may block.
 
 use std::mem;
 

@@ -72,8 +72,10 @@ impl Ingest {
         }
         let closed = engine.close();
         let complete = match consumed {
-            // The promise that the points before a bad row are kept comes before the row.
-            Err(error) if error.kind() == ErrorKind::Input => closed.and(Err(error)),
+            // A failure to keep the points before a bad row matters more than the row.
+            Err(error) if error.kind() == ErrorKind::Input => closed.and(Err(Error::input(
+                format!("{error} (the state keeps the {} before it)", count(points, "point")),
+            ))),
             other => other.and_then(|complete| closed.map(|()| complete)),
         }?;
         if tally.skipped > 0 {

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
+use super::checkpoint::Turn;
 use super::disk::cannot_read;
 use super::folder::Folder;
 use super::inbox::{Inbox, Request};
@@ -72,6 +73,8 @@ impl Engine {
         let mut writer = LogWriter::open(&folder)?;
         let (checkpoint, mut log) = rebuild::open(&folder)?;
         let checkpoint = rebuild::check_log(&mut log, checkpoint, Conflicts::Checksum, monitor)?;
+        // A turn ends by removing the draft. One that a crash left may hold the disk's last room.
+        drop(Turn::try_take(&folder));
         let appender = writer.recover(warn)?;
         if appender.end() != log.visible() {
             return Err(folder.not_a_state("its log changed while it was locked"));

@@ -88,6 +88,7 @@ impl Stream {
         assert!(engine.points() >= promised, "{} of {promised} points", engine.points());
         self.push(&mut engine, self.len()).unwrap();
         engine.close().unwrap();
+        assert_eq!(folder.read_dir().unwrap().count(), 2, "only a log and a checkpoint stay");
         let (points, result) = self.read(folder);
         result.unwrap();
         assert_eq!(points, self.len());

@@ -7,6 +7,7 @@ use std::os::fd::AsFd;
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use tempfile::TempPath;
 
 use crate::error::{Error, Result};
@@ -43,6 +44,16 @@ impl Destination {
 
     pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
         self.file.write_all(bytes).map_err(|error| failure(&self.name, error))
+    }
+
+    /// Fails as a write would if this is a pipe that nobody reads any more.
+    pub fn check_reader(&self) -> Result<()> {
+        let mut watched = [PollFd::new(&self.file, PollFlags::empty())];
+        let _ = poll(&mut watched, Some(&Timespec::default()));
+        if watched[0].revents().intersects(PollFlags::ERR | PollFlags::HUP) {
+            return Err(failure(&self.name, io::ErrorKind::BrokenPipe.into()));
+        }
+        Ok(())
     }
 
     /// Gives the file its name. Dropping the destination instead discards a regular file.

@@ -13,7 +13,7 @@ use super::space::Space;
 
 /// The exponent of the lowest bit set in any coordinate, and the largest size of one.
 #[inline]
-fn extent<'a>(points: impl Iterator<Item = &'a [f64]>) -> (i32, f64) {
+pub(super) fn extent<'a>(points: impl Iterator<Item = &'a [f64]>) -> (i32, f64) {
     let (mut lowest, mut largest) = (1000, 0.0);
     for point in points {
         for &x in point {
@@ -115,13 +115,11 @@ pub(super) fn in_big_integers(determinant: &Determinant) -> Ordering {
         let projected = (0..space.rank()).map(|j| difference[space.axis(j)].clone());
         projected.chain(lifted.then(|| dot(difference, difference))).collect()
     };
-    let mut rows: Vec<Vec<IBig>> = differences(points, origin).0.iter().map(row).collect();
-    eliminate(&mut rows).cmp(&IBig::ZERO)
+    bareiss(differences(points, origin).0.iter().map(row).collect()).cmp(&IBig::ZERO)
 }
 
-/// Bareiss's fraction-free elimination. Returns the determinant of the leading square of `rows`;
-/// unless that is zero, `rows` is then an equivalent system in upper triangular form.
-pub(super) fn eliminate(rows: &mut [Vec<IBig>]) -> IBig {
+/// A determinant, by Bareiss's fraction-free elimination.
+pub(super) fn bareiss(mut rows: Vec<Vec<IBig>>) -> IBig {
     let (mut previous, mut negated) = (IBig::ONE, false);
     for k in 0..rows.len() {
         let Some(pivot) = (k..rows.len()).find(|&i| !rows[i][k].is_zero()) else {

@@ -1,10 +1,14 @@
 //! Signs and spheres of a few points. Nothing here knows a triangulation.
 
+mod ball;
+mod circumsphere;
 mod exact;
 mod float;
 mod predicates;
 mod space;
 
+pub(crate) use ball::enclosing_radius;
+pub(crate) use circumsphere::Circumsphere;
 pub(crate) use float::squared_distance;
-pub(crate) use predicates::{in_sphere, orientation, side};
+pub(crate) use predicates::{are_independent, in_sphere, orientation, side};
 pub(crate) use space::{Flat, Full, Space};

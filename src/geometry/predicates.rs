@@ -54,6 +54,13 @@ pub(crate) fn in_sphere<'a>(
     sign(space, true, point, query)
 }
 
+/// Whether `count` points are affinely independent.
+pub(crate) fn are_independent<'a>(count: usize, point: impl Fn(usize) -> &'a [f64]) -> bool {
+    let extend =
+        |hull: Flat, _| hull.extensions().find(|&space| orientation(space, &point).is_ne());
+    (1..count).try_fold(Flat::single(point(0).len()), extend).is_some()
+}
+
 /// The determinant whose sign is sought: for each point, its difference to `origin` along the
 /// space's axes and then, if `lifted`, its squared distance.
 pub(super) struct Determinant<'a> {

@@ -1,0 +1,83 @@
+//! The two sources of records: a cloud that is triangulated on the way, and a state's log.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use crate::batch::{Batch, Source};
+use crate::cloud::Cloud;
+use crate::delaunay::Triangulation;
+use crate::error::Result;
+use crate::state::LogReader;
+
+/// A cloud with its γ order.
+#[derive(Debug)]
+pub(super) struct Sorted {
+    pub cloud: Cloud,
+    /// The row of each vertex, where the two differ.
+    pub rows: Option<Vec<u32>>,
+}
+
+impl Sorted {
+    pub fn new(cloud: Cloud) -> Self {
+        Self { rows: cloud.order(), cloud }
+    }
+
+    pub fn row(&self, vertex: usize) -> usize {
+        self.rows.as_ref().map_or(vertex, |rows| rows[vertex] as usize)
+    }
+
+    /// How many points have a value up to `max_value`.
+    pub fn count(&self, max_value: f64) -> usize {
+        self.cloud.values.iter().filter(|&&value| value <= max_value).count()
+    }
+}
+
+pub(super) struct Triangulator {
+    sorted: Arc<Sorted>,
+    end: usize,
+    pub triangulation: Triangulation,
+}
+
+impl Triangulator {
+    /// For the first `end` points in γ order.
+    pub fn new(sorted: Arc<Sorted>, end: usize) -> Self {
+        Self { triangulation: Triangulation::new(sorted.cloud.dimension), sorted, end }
+    }
+}
+
+impl Source for Triangulator {
+    fn read(&mut self, batch: &mut Batch) -> Result<()> {
+        let (cloud, first) = (&self.sorted.cloud, self.triangulation.len() as usize);
+        batch.reset(cloud.dimension, first as u64);
+        for vertex in first..self.end.min(first + self.triangulation.appetite()) {
+            let row = self.sorted.row(vertex);
+            batch.coordinates.extend_from_slice(cloud.point(row));
+            batch.values.push(cloud.values[row]);
+        }
+        self.triangulation.insert(batch)
+    }
+}
+
+pub(super) enum Feed {
+    Cloud(Box<Triangulator>),
+    Log(Box<LogReader>),
+}
+
+impl Feed {
+    /// Whether more records came within the time.
+    pub fn wait(&mut self, timeout: Duration) -> Result<bool> {
+        match self {
+            Self::Cloud(_) => Ok(false),
+            Self::Log(reader) => reader.wait(timeout),
+        }
+    }
+}
+
+impl Source for Feed {
+    fn read(&mut self, batch: &mut Batch) -> Result<()> {
+        match self {
+            Self::Cloud(triangulator) => triangulator.read(batch),
+            Self::Log(reader) => reader.read(batch),
+        }
+    }
+}

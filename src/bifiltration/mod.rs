@@ -1,0 +1,311 @@
+//! The bifiltration of a cloud or of a state, and all that can be had from it.
+//!
+//! Both go through one pipeline, so the same points give the same bytes either way.
+
+mod feed;
+mod stats;
+mod tail;
+mod write;
+
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use crate::batch::{Batch, Source};
+use crate::chain::ChainComplex;
+use crate::cloud::{Cloud, MAX_DIMENSION};
+use crate::compress::{Compressor, Grid, Planner};
+use crate::cone::{Digest, Pipeline, Radius, Recipe};
+use crate::error::{Error, Result};
+use crate::monitor::Monitor;
+use crate::state::LogReader;
+use crate::table::{Packer, Table};
+use crate::text::number;
+use feed::{Feed, Sorted, Triangulator};
+pub use stats::Stats;
+pub(crate) use tail::TailFormat;
+pub use tail::{Record, Tail};
+
+/// The sublevel Delaunay bifiltration of a cloud or of a state.
+///
+/// It only describes what is wanted, and is cheap to clone. The work is done by
+/// [`complex`](Self::complex), [`compressed`](Self::compressed), [`tail`](Self::tail) and the like,
+/// on the current thread pool of `rayon`. Vertices are numbered from 0 in γ order.
+///
+/// ```
+/// use bifil::{Bifiltration, Cloud};
+///
+/// // A triangle, and then a point inside it.
+/// let coordinates = vec![0.0, 0.0, 4.0, 0.0, 0.0, 4.0, 1.0, 1.0];
+/// let cloud = Cloud::new(2, coordinates, vec![0.0, 1.0, 2.0, 3.0])?;
+/// assert_eq!(Bifiltration::new(cloud).complex()?.sizes(), [4, 6, 4, 1]);
+/// # Ok::<(), bifil::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Bifiltration {
+    origin: Origin,
+    radius: Radius,
+    max_dim: usize,
+    max_radius: f64,
+    max_value: f64,
+    points: Option<u64>,
+    grid: Option<usize>,
+    monitor: Monitor,
+}
+
+#[derive(Clone, Debug)]
+enum Origin {
+    Cloud(Arc<Sorted>),
+    /// `points` is what the state held when it was opened.
+    State {
+        folder: PathBuf,
+        points: u64,
+        notices: Vec<String>,
+    },
+}
+
+impl Bifiltration {
+    /// That of a cloud, whose points are sorted stably by value.
+    pub fn new(cloud: Cloud) -> Self {
+        Self::of(Origin::Cloud(Arc::new(Sorted::new(cloud))))
+    }
+
+    /// That of the points now in a state. It takes no lock, and a writer may go on.
+    ///
+    /// # Errors
+    /// If the folder is no state that this version can read.
+    pub fn open(state: impl AsRef<Path>) -> Result<Self> {
+        Ok(Self::of_log(state.as_ref(), LogReader::open(state.as_ref())?))
+    }
+
+    /// As [`open`](Self::open), but waits for the state to appear, until the monitor is cancelled.
+    ///
+    /// # Errors
+    /// If the folder holds something else, or the monitor is cancelled.
+    pub fn open_when_present(state: impl AsRef<Path>, monitor: &Monitor) -> Result<Self> {
+        Ok(Self::of_log(state.as_ref(), LogReader::open_when_present(state.as_ref(), monitor)?))
+    }
+
+    fn of_log(folder: &Path, mut reader: LogReader) -> Self {
+        let (points, notices) = (reader.points(), reader.take_notices());
+        Self::of(Origin::State { folder: folder.into(), points, notices })
+    }
+
+    fn of(origin: Origin) -> Self {
+        Self {
+            origin,
+            radius: Radius::default(),
+            max_dim: MAX_DIMENSION + 1,
+            max_radius: f64::INFINITY,
+            max_value: f64::INFINITY,
+            points: None,
+            grid: None,
+            monitor: Monitor::new(),
+        }
+    }
+
+    /// Chooses the radius. The default is [`Radius::Cech`].
+    #[must_use]
+    pub fn radius(self, radius: Radius) -> Self {
+        Self { radius, ..self }
+    }
+
+    /// Keeps only the simplices up to this dimension. Like the other limits, it can only tighten.
+    #[must_use]
+    pub fn max_dim(self, dimension: usize) -> Self {
+        Self { max_dim: dimension.min(self.max_dim), ..self }
+    }
+
+    /// Keeps only the simplices up to this radius.
+    #[must_use]
+    pub fn max_radius(self, radius: f64) -> Self {
+        Self { max_radius: tighter(self.max_radius, radius), ..self }
+    }
+
+    /// Keeps only the points up to this value.
+    #[must_use]
+    pub fn max_value(self, value: f64) -> Self {
+        Self { max_value: tighter(self.max_value, value), ..self }
+    }
+
+    /// Keeps only the first points in γ order. It is an error to ask for more than there are.
+    #[must_use]
+    pub fn points(self, count: u64) -> Self {
+        Self { points: Some(self.points.map_or(count, |points| points.min(count))), ..self }
+    }
+
+    /// Makes compression round grades up to a regular grid of `lines` by `lines` first.
+    #[must_use]
+    pub fn grid(self, lines: usize) -> Self {
+        Self { grid: Some(lines), ..self }
+    }
+
+    /// Lets another thread cancel the work.
+    #[must_use]
+    pub fn monitor(self, monitor: Monitor) -> Self {
+        Self { monitor, ..self }
+    }
+
+    /// What opening the state found that the user should be told, such as a torn, unsynced tail.
+    pub fn warnings(&self) -> &[String] {
+        match &self.origin {
+            Origin::Cloud(_) => &[],
+            Origin::State { notices, .. } => notices,
+        }
+    }
+
+    /// The row in the cloud of each vertex; `None` where they are the same.
+    pub fn rows(&self) -> Option<&[u32]> {
+        match &self.origin {
+            Origin::Cloud(sorted) => sorted.rows.as_deref(),
+            Origin::State { .. } => None,
+        }
+    }
+
+    /// The points within the limits, in γ order. A state without any gives dimension 1.
+    ///
+    /// # Errors
+    /// If a limit makes no sense, or the state cannot be read. So it is for the methods below.
+    pub fn cloud(&self) -> Result<Cloud> {
+        let end = self.end()? as usize;
+        let mut cloud = Cloud { dimension: 1, coordinates: Vec::new(), values: Vec::new() };
+        match &self.origin {
+            Origin::Cloud(sorted) => {
+                cloud.dimension = sorted.cloud.dimension;
+                for row in (0..end).map(|vertex| sorted.row(vertex)) {
+                    cloud.coordinates.extend_from_slice(sorted.cloud.point(row));
+                    cloud.values.push(sorted.cloud.values[row]);
+                }
+            }
+            Origin::State { folder, .. } => {
+                let (mut reader, mut batch) = (LogReader::open(folder)?, Batch::default());
+                cloud.dimension = reader.dimension().unwrap_or(1);
+                while cloud.values.len() < end
+                    && cloud.values.last().is_none_or(|&last| last <= self.max_value)
+                {
+                    self.monitor.advance(0)?;
+                    reader.read(&mut batch)?;
+                    if batch.is_empty() {
+                        break;
+                    }
+                    cloud.coordinates.append(&mut batch.coordinates);
+                    cloud.values.append(&mut batch.values);
+                }
+            }
+        }
+        cloud
+            .values
+            .truncate(end.min(cloud.values.partition_point(|&value| value <= self.max_value)));
+        cloud.coordinates.truncate(cloud.values.len() * cloud.dimension);
+        Ok(cloud)
+    }
+
+    /// The whole complex. Within a dimension, simplices are in colexicographic order.
+    pub fn complex(&self) -> Result<ChainComplex> {
+        Ok(self.table()?.into_chain_complex())
+    }
+
+    /// The smallest chain complex equivalent to the whole one, which is never held in memory.
+    pub fn compressed(&self) -> Result<ChainComplex> {
+        self.compress(self.max_dim)
+    }
+
+    /// Just the part of [`compressed`](Self::compressed) that the homology up to a degree needs.
+    pub fn compressed_for(&self, degree: usize) -> Result<ChainComplex> {
+        // One more dimension cancels most of the relations that follow from the others.
+        let top = self.max_dim.min(degree.saturating_add(1));
+        self.clone().max_dim(top + 1).compress(top)
+    }
+
+    fn table(&self) -> Result<Table> {
+        let mut table = Table::default();
+        self.pipeline(Packer, self.recipe(), 0..self.end()?)?.run(|pack| table.append(pack))?;
+        Ok(table)
+    }
+
+    fn compress(&self, top: usize) -> Result<ChainComplex> {
+        let grid = self.grid.map(|lines| Grid::new(lines, &self.cloud()?, self.max_radius));
+        let planner = Planner { top, grid: grid.transpose()? };
+        let mut pipeline =
+            self.pipeline(planner, Recipe { fates: true, ..self.recipe() }, 0..self.end()?)?;
+        let mut compressor = Compressor::new(top);
+        pipeline.run(|plans| compressor.append(plans, |_| {}))?;
+        compressor.close(|_| {});
+        let mut blocks = compressor.blocks;
+        while blocks.pop_if(|block| block.len() == 0).is_some() {}
+        Ok(ChainComplex { blocks })
+    }
+
+    fn recipe(&self) -> Recipe {
+        Recipe {
+            radius: Some(self.radius),
+            fates: false,
+            max_dim: self.max_dim,
+            max_radius: self.max_radius,
+        }
+    }
+
+    fn check_limits(&self) -> Result<()> {
+        if self.max_radius.is_nan() || self.max_radius < 0.0 {
+            let shown = if self.max_radius.is_finite() {
+                number(self.max_radius)
+            } else {
+                self.max_radius.to_string()
+            };
+            return Err(Error::input(format!(
+                "the largest radius is {shown}; give a number from 0 up"
+            )));
+        }
+        if self.max_value.is_nan() {
+            return Err(Error::input("the largest value is NaN; give a number"));
+        }
+        Ok(())
+    }
+
+    /// How many points to read at most.
+    fn end(&self) -> Result<u64> {
+        self.check_limits()?;
+        let (held, within) = match &self.origin {
+            Origin::Cloud(sorted) => {
+                (sorted.cloud.values.len() as u64, sorted.count(self.max_value) as u64)
+            }
+            Origin::State { points, .. } => (*points, *points),
+        };
+        match self.points {
+            Some(wanted) if wanted > held => Err(Error::input(format!(
+                "{wanted} points were asked for, and there are only {held}; ask for fewer"
+            ))),
+            wanted => Ok(wanted.unwrap_or(held).min(within)),
+        }
+    }
+
+    fn pipeline<D: Digest>(
+        &self,
+        digest: D,
+        recipe: Recipe,
+        points: Range<u64>,
+    ) -> Result<Pipeline<Feed, D>> {
+        self.check_limits()?;
+        let mut skipped = Vec::new();
+        let feed = match &self.origin {
+            Origin::Cloud(sorted) => {
+                Feed::Cloud(Box::new(Triangulator::new(sorted.clone(), self.end()? as usize)))
+            }
+            Origin::State { folder, .. } => {
+                let mut reader = LogReader::open(folder)?;
+                reader.seek(points.start, &mut skipped)?;
+                Feed::Log(Box::new(reader))
+            }
+        };
+        let total = (points.end < u64::MAX).then(|| points.end.saturating_sub(points.start));
+        self.monitor.begin("bifiltration", "points", total);
+        let mut pipeline = Pipeline::new(feed, digest, recipe, self.monitor.clone());
+        pipeline.skip(&skipped)?;
+        Ok(pipeline.within(points, self.max_value))
+    }
+}
+
+/// The smaller limit. A NaN stays, to be refused when the work starts.
+fn tighter(old: f64, new: f64) -> f64 {
+    if old.is_nan() || old <= new { old } else { new }
+}

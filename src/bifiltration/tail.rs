@@ -1,0 +1,199 @@
+//! The bifiltration point by point, while its state grows.
+
+use std::collections::VecDeque;
+use std::time::Duration;
+
+use super::Bifiltration;
+use super::feed::Feed;
+use crate::chain::Block;
+use crate::compress::{Closed, Compressor, Planner};
+use crate::cone::{Cone, Digest, Pipeline, Recipe};
+use crate::destination::Destination;
+use crate::error::Result;
+use crate::output::{self, JsonLines, SimplexLines, Sink};
+
+/// A point and the simplices that it adds, all of which have its value.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Record {
+    /// The number of the point in γ order, from 0, which is its vertex id.
+    pub index: u64,
+    /// Its coordinates.
+    pub coordinates: Vec<f64>,
+    /// Its value γ.
+    pub value: f64,
+    vertices: Vec<u32>,
+    /// The number of vertices and the radius of each simplex.
+    simplices: Vec<(usize, f64)>,
+}
+
+impl Record {
+    /// The vertices, ascending, and the radius of each new simplex: by dimension, and then in
+    /// colexicographic order.
+    pub fn simplices(&self) -> impl ExactSizeIterator<Item = (&[u32], f64)> {
+        let mut end = 0;
+        self.simplices.iter().map(move |&(count, radius)| {
+            end += count;
+            (&self.vertices[end - count..end], radius)
+        })
+    }
+}
+
+struct Recorder;
+
+impl Digest for Recorder {
+    type Part = Vec<Record>;
+
+    fn digest(&self, cone: &Cone, point: &[f64], records: &mut Vec<Record>) {
+        records.push(Record {
+            index: cone.vertex.into(),
+            coordinates: point.to_vec(),
+            value: cone.value,
+            vertices: cone
+                .bases()
+                .flat_map(|(base, _)| base.iter().copied().chain([cone.vertex]))
+                .collect(),
+            simplices: cone.bases().map(|(base, radius)| (base.len() + 1, radius)).collect(),
+        });
+    }
+}
+
+/// A reader that follows a state, from this or any other process. It never holds up the writer.
+///
+/// As an iterator it gives the records that are there, and then `None`. After that,
+/// [`wait`](Self::wait) looks for more.
+pub struct Tail {
+    pipeline: Pipeline<Feed, Recorder>,
+    records: VecDeque<Record>,
+    has_failed: bool,
+}
+
+impl Tail {
+    /// Waits for a new point, and returns whether one came in time. It carries on across the death
+    /// and restart of the writer.
+    ///
+    /// # Errors
+    /// If the state is damaged or was removed.
+    pub fn wait(&mut self, timeout: Duration) -> Result<bool> {
+        Ok(!self.records.is_empty() || !self.is_finished() && self.pipeline.source.wait(timeout)?)
+    }
+
+    /// Whether waiting is of no use: the stream has passed a limit or met an error, or it is that
+    /// of a cloud.
+    pub fn is_finished(&self) -> bool {
+        self.has_failed
+            || self.pipeline.has_ended()
+            || matches!(self.pipeline.source, Feed::Cloud(_))
+    }
+}
+
+impl Iterator for Tail {
+    type Item = Result<Record>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        while self.records.is_empty() && !self.has_failed {
+            let mut keep = |records: &mut Vec<Record>| {
+                self.records.extend(records.drain(..));
+                Ok(())
+            };
+            match self.pipeline.round(&mut keep) {
+                Ok(true) => {}
+                Ok(false) => break,
+                Err(error) => {
+                    self.has_failed = true;
+                    self.records.clear();
+                    return Some(Err(error));
+                }
+            }
+        }
+        self.records.pop_front().map(Ok)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum TailFormat {
+    Simplices,
+    Json,
+    /// The levels of the compressed complex, as JSON.
+    Levels,
+}
+
+impl Bifiltration {
+    /// The records from point `from` on, including those that the state gains later.
+    pub fn tail(&self, from: u64) -> Result<Tail> {
+        let pipeline =
+            self.pipeline(Recorder, self.recipe(), from..self.points.unwrap_or(u64::MAX))?;
+        Ok(Tail { pipeline, records: VecDeque::new(), has_failed: false })
+    }
+
+    /// With `follow`, this ends only when the limits are passed or nobody reads `output` any more.
+    pub(crate) fn put_tail(
+        &self,
+        format: TailFormat,
+        from: u64,
+        follow: bool,
+        output: &mut Destination,
+    ) -> Result<()> {
+        let points = from..if follow { u64::MAX } else { self.end()? };
+        match format {
+            TailFormat::Simplices => {
+                let pipeline = self.pipeline(SimplexLines { rows: None }, self.recipe(), points)?;
+                stream(pipeline, follow, output, |text, output| output.drain(text))
+            }
+            TailFormat::Json => {
+                let pipeline = self.pipeline(JsonLines, self.recipe(), points)?;
+                stream(pipeline, follow, output, |text, output| output.drain(text))
+            }
+            TailFormat::Levels => {
+                // Ids and images depend on all that went before.
+                let planner = Planner { top: self.max_dim, grid: None };
+                let pipeline =
+                    self.pipeline(planner, Recipe { fates: true, ..self.recipe() }, 0..points.end)?;
+                let mut compressor = Compressor::new(self.max_dim);
+                let mut levels =
+                    LevelLines { from, counts: vec![0; self.max_dim + 1], text: Vec::new() };
+                stream(pipeline, follow, output, |plans, output| {
+                    compressor.append(plans, |closed| levels.push(closed))?;
+                    output.drain(&mut levels.text)
+                })?;
+                compressor.close(|closed| levels.push(closed));
+                output.drain(&mut levels.text)
+            }
+        }
+    }
+}
+
+struct LevelLines {
+    /// The levels that end before this point are left out.
+    from: u64,
+    counts: Vec<usize>,
+    text: Vec<u8>,
+}
+
+impl LevelLines {
+    fn push(&mut self, Closed { value, points, blocks }: Closed) {
+        if points > self.from {
+            output::push_level(&mut self.text, value, points, blocks, &self.counts);
+        }
+        for (count, block) in self.counts.iter_mut().zip(blocks) {
+            *count += std::mem::take::<Block>(block).len();
+        }
+    }
+}
+
+fn stream<D: Digest>(
+    mut pipeline: Pipeline<Feed, D>,
+    follow: bool,
+    output: &mut Destination,
+    mut consume: impl FnMut(&mut D::Part, &mut Destination) -> Result<()> + Send,
+) -> Result<()> {
+    loop {
+        pipeline.run(|part| consume(part, output))?;
+        if !follow || pipeline.has_ended() {
+            return Ok(());
+        }
+        while !pipeline.source.wait(Duration::from_millis(200))? {
+            output.check_reader()?;
+        }
+    }
+}

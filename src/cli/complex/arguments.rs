@@ -1,0 +1,105 @@
+//! The arguments that say which bifiltration is meant.
+
+use std::path::{Path, PathBuf};
+
+use crate::bifiltration::Bifiltration;
+use crate::cli::console::Console;
+use crate::cli::points::{InputArgs, Loaded};
+use crate::cone::Radius;
+use crate::error::{Error, Result};
+
+/// A bifiltration, with the names of its axes.
+pub(in crate::cli) struct Opened {
+    pub bifiltration: Bifiltration,
+    pub value_label: String,
+    /// Empty for a state, which keeps no names.
+    pub coordinate_labels: Vec<String>,
+}
+
+impl Opened {
+    pub(super) fn input(input: &InputArgs, console: &Console) -> Result<Self> {
+        let Loaded { cloud, value_label, coordinate_labels } = input.load(console)?;
+        let bifiltration = Bifiltration::new(cloud).monitor(console.monitor.clone());
+        Ok(Self { bifiltration, value_label, coordinate_labels })
+    }
+
+    /// With `wait`, a state that is not there yet is waited for.
+    pub(super) fn state(folder: &Path, wait: bool, console: &Console) -> Result<Self> {
+        let bifiltration = match wait {
+            true => Bifiltration::open_when_present(folder, &console.monitor)?,
+            false => Bifiltration::open(folder)?,
+        };
+        bifiltration.warnings().iter().for_each(|warning| console.warn(warning));
+        let bifiltration = bifiltration.monitor(console.monitor.clone());
+        Ok(Self { bifiltration, value_label: "value".into(), coordinate_labels: Vec::new() })
+    }
+}
+
+/// Points from a file, or a state.
+#[derive(clap::Args)]
+pub(in crate::cli) struct SourceArgs {
+    /// Read the points that this state holds now, and no INPUT
+    #[arg(long, value_name = "DIR")]
+    state: Option<PathBuf>,
+    #[command(flatten)]
+    input: InputArgs,
+}
+
+impl SourceArgs {
+    pub fn open(&self, console: &Console) -> Result<Opened> {
+        match &self.state {
+            None => Opened::input(&self.input, console),
+            Some(_) if self.input.is_given() => Err(Error::input(
+                "a state already holds its points and values; give either --state, or INPUT and its options",
+            )),
+            Some(folder) => Opened::state(folder, false, console),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Default, clap::ValueEnum)]
+enum RadiusName {
+    /// That of the minimum enclosing ball
+    #[default]
+    Cech,
+    /// That of the smallest empty sphere
+    Delaunay,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Grades")]
+pub(in crate::cli) struct GradeArgs {
+    /// The radius that grades a simplex
+    #[arg(long, value_enum, default_value_t)]
+    radius: RadiusName,
+    /// Keep only the simplices up to this radius
+    #[arg(long, value_name = "R", allow_hyphen_values = true, value_parser = radius)]
+    max_radius: Option<f64>,
+    /// Keep only the points up to this value
+    #[arg(long, value_name = "S", allow_hyphen_values = true, value_parser = number)]
+    max_value: Option<f64>,
+}
+
+impl GradeArgs {
+    pub fn apply(&self, bifiltration: Bifiltration) -> Bifiltration {
+        let radius = match self.radius {
+            RadiusName::Cech => Radius::Cech,
+            RadiusName::Delaunay => Radius::Delaunay,
+        };
+        let limit = |limit: Option<f64>| limit.unwrap_or(f64::INFINITY);
+        bifiltration
+            .radius(radius)
+            .max_radius(limit(self.max_radius))
+            .max_value(limit(self.max_value))
+    }
+}
+
+fn number(text: &str) -> std::result::Result<f64, &'static str> {
+    text.parse().ok().filter(|number: &f64| !number.is_nan()).ok_or("give a number, such as 0.25")
+}
+
+fn radius(text: &str) -> std::result::Result<f64, &'static str> {
+    Some(number(text)?)
+        .filter(|&radius| radius >= 0.0)
+        .ok_or("a radius is never negative; give a number from 0 up")
+}

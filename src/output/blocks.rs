@@ -1,0 +1,131 @@
+//! The formats that list generators by dimension, each with its boundary: scc2020 and firep.
+
+use std::ops::Range;
+
+use super::{Sink, write_pieces};
+use crate::chain::ChainComplex;
+use crate::error::Result;
+use crate::monitor::Monitor;
+use crate::table::Table;
+use crate::text::{push_integer, push_number};
+
+/// Lines to a piece: few enough for its text to stay in the cache.
+const PIECE: usize = 4096;
+
+pub(crate) trait Blocks: Sync {
+    /// The number of generators by dimension.
+    fn sizes(&self) -> Vec<usize>;
+
+    /// Appends a line `radius value ; boundary` for each generator.
+    fn push_lines(&self, dimension: usize, ids: Range<usize>, text: &mut Vec<u8>);
+}
+
+pub(crate) fn write_scc2020(
+    blocks: &impl Blocks,
+    sink: &mut dyn Sink,
+    monitor: &Monitor,
+) -> Result<()> {
+    let mut sizes = blocks.sizes();
+    // The empty complex still has its block of vertices.
+    sizes.resize(sizes.len().max(1), 0);
+    let listed: Vec<String> = sizes.iter().rev().map(usize::to_string).collect();
+    sink.put(format!("scc2020\n2\n{} 0\n", listed.join(" ")).as_bytes())?;
+    write_blocks(blocks, 0..sizes.len(), sink, monitor)
+}
+
+/// RIVET's free implicit representation of the homology in one degree.
+pub(crate) fn write_firep(
+    blocks: &impl Blocks,
+    degree: usize,
+    sink: &mut dyn Sink,
+    monitor: &Monitor,
+) -> Result<()> {
+    let sizes = blocks.sizes();
+    let size = |dimension: Option<usize>| dimension.and_then(|m| sizes.get(m)).unwrap_or(&0);
+    let [t, s, r] = [degree.checked_add(1), Some(degree), degree.checked_sub(1)].map(size);
+    sink.put(format!("--datatype firep\n{t} {s} {r}\n").as_bytes())?;
+    write_blocks(blocks, degree..degree.saturating_add(2), sink, monitor)
+}
+
+fn write_blocks(
+    blocks: &impl Blocks,
+    dimensions: Range<usize>,
+    sink: &mut dyn Sink,
+    monitor: &Monitor,
+) -> Result<()> {
+    let sizes =
+        blocks.sizes().into_iter().enumerate().rev().filter(|(m, _)| dimensions.contains(m));
+    let pieces: Vec<(usize, Range<usize>)> = sizes
+        .flat_map(|(m, size)| (0..size).step_by(PIECE).map(move |id| (m, id..size.min(id + PIECE))))
+        .collect();
+    monitor.begin("writing", "lines", Some(pieces.iter().map(|(_, ids)| ids.len() as u64).sum()));
+    write_pieces(sink, &pieces, |(dimension, ids), text| {
+        monitor.advance(ids.len() as u64).map(|()| blocks.push_lines(*dimension, ids.clone(), text))
+    })
+}
+
+#[inline(always)]
+fn push_ids(text: &mut Vec<u8>, ids: &[u32]) {
+    for &id in ids {
+        text.push(b' ');
+        push_integer(text, id);
+    }
+}
+
+/// The text from the radius to the boundary, which the generators of one value share.
+fn set_middle(middle: &mut Vec<u8>, value: f64) {
+    middle.clear();
+    middle.push(b' ');
+    push_number(middle, value);
+    middle.extend_from_slice(b" ;");
+}
+
+impl Blocks for Table {
+    fn sizes(&self) -> Vec<usize> {
+        self.sizes()
+    }
+
+    fn push_lines(&self, m: usize, ids: Range<usize>, text: &mut Vec<u8>) {
+        let shelf = &self.shelves[m];
+        let (radii, bases, facets) = (&*shelf.radii, &*shelf.bases, &*shelf.facets);
+        let first = shelf.starts.partition_point(|&start| start as usize <= ids.start) - 1;
+        let mut middle = Vec::new();
+        for (own, &value) in shelf.starts[first..].windows(2).zip(&self.values[first..]) {
+            if own[0] as usize >= ids.end {
+                break;
+            }
+            set_middle(&mut middle, value);
+            for id in ids.start.max(own[0] as usize)..ids.end.min(own[1] as usize) {
+                push_number(text, radii[id]);
+                text.extend_from_slice(&middle);
+                if m > 0 {
+                    push_ids(text, &[bases[id]]);
+                    push_ids(text, &facets[id * m..][..m]);
+                }
+                text.push(b'\n');
+            }
+        }
+    }
+}
+
+impl Blocks for ChainComplex {
+    fn sizes(&self) -> Vec<usize> {
+        self.sizes()
+    }
+
+    fn push_lines(&self, dimension: usize, ids: Range<usize>, text: &mut Vec<u8>) {
+        let block = &self.blocks[dimension];
+        let (mut middle, mut value) = (Vec::new(), f64::NAN);
+        for id in ids {
+            let grade = block.grades[id];
+            if grade.value != value {
+                value = grade.value;
+                set_middle(&mut middle, value);
+            }
+            push_number(text, grade.radius);
+            text.extend_from_slice(&middle);
+            push_ids(text, block.boundary(id));
+            text.push(b'\n');
+        }
+    }
+}

@@ -125,11 +125,17 @@ impl ChainComplex {
 
     /// The Hilbert function from the Betti numbers of that degree, in a checked window.
     pub(crate) fn sample(&self, degree: usize, betti: &[Vec<Grade>; 3], window: Window) -> Hilbert {
-        let values = window.values.unwrap_or_else(|| {
-            bulk(&self.generators(0).map(|(grade, _)| grade.value).collect::<Vec<_>>())
-        });
+        let values = window.values.unwrap_or_else(|| bulk(self.typical_values()));
         let radii = window.radii.unwrap_or_else(|| (0.0, self.reach(degree, betti, values)));
         Hilbert::new(betti, spaced(radii, window.resolution), spaced(values, window.resolution))
+    }
+
+    /// The values of the points. Rounding to a grid lifts vertices off radius 0 and cancels most of
+    /// them, and then the other generators stand in.
+    fn typical_values(&self) -> Vec<f64> {
+        let is_rounded = self.generators(0).any(|(grade, _)| grade.radius > 0.0);
+        let blocks = self.blocks.iter().take(if is_rounded { usize::MAX } else { 1 });
+        blocks.flat_map(|block| &block.grades).map(|grade| grade.value).collect()
     }
 
     /// A radius by which the lasting features have died, at most of the values.
@@ -161,23 +167,21 @@ impl ChainComplex {
             Some(ends(LASTING)).filter(|e: &Vec<_>| !e.is_empty()).unwrap_or_else(|| ends(1));
         ends.sort_by(f64::total_cmp);
         let reach = ends.get(ends.len() * 9 / 10).map_or(greatest, |end| end * 1.1);
-        // Features that outlive the complex show that it was cut off, and says nothing beyond.
+        // Features that outlive the complex show that it was cut off, so nothing is known beyond.
         let is_cut = coarse.rows().filter_map(<[u32]>::last).any(is_feature);
         if is_cut { reach.min(greatest) } else { reach.min(f64::MAX) }
     }
 }
 
-/// A range of positive length that holds all of some ascending numbers but far outliers, with a
-/// small margin.
-pub(crate) fn bulk(sorted: &[f64]) -> (f64, f64) {
-    let (Some(&least), Some(&greatest)) = (sorted.first(), sorted.last()) else {
-        return (0.0, 1.0);
-    };
-    let tail = sorted.len() / 25;
-    let (low, high) = (sorted[tail], sorted[sorted.len() - 1 - tail]);
-    let fence = if low < high { high - low } else { f64::INFINITY };
-    let first = sorted[sorted.partition_point(|&number| number < low - fence)].max(least);
-    let last = sorted[sorted.partition_point(|&number| number <= high + fence) - 1].min(greatest);
+/// A range of positive length that holds all numbers but far outliers, with a small margin.
+pub(crate) fn bulk(mut numbers: Vec<f64>) -> (f64, f64) {
+    let Some(greatest) = numbers.len().checked_sub(1) else { return (0.0, 1.0) };
+    let tail = numbers.len() / 25;
+    let [low, high] =
+        [tail, greatest - tail].map(|rank| *numbers.select_nth_unstable_by(rank, f64::total_cmp).1);
+    let fence = if low < high { 3.0 * (high - low) } else { f64::INFINITY };
+    let inside = numbers.into_iter().filter(|number| (low - fence..=high + fence).contains(number));
+    let (first, last) = inside.fold((low, high), |(first, last), n| (first.min(n), last.max(n)));
     let margin = if first < last { last / 50.0 - first / 50.0 } else { first.abs().max(1.0) / 2.0 };
     ((first - margin).max(f64::MIN), (last + margin).min(f64::MAX))
 }

@@ -7,7 +7,7 @@ use rand_pcg::Pcg64;
 
 use super::oracle::{self, at_most};
 use super::*;
-use crate::error::ErrorKind;
+use crate::{Bifiltration, Cloud, ErrorKind, Radius};
 
 fn grade(radius: f64, value: f64) -> Grade {
     Grade { radius, value }
@@ -175,4 +175,36 @@ fn a_cancelled_monitor_stops_every_job() {
         complex.hilbert(0, Window::new(), &monitor).unwrap_err(),
     ];
     assert!(errors.iter().all(|error| error.kind() == ErrorKind::Cancelled));
+}
+
+/// Points in general position, or on a small lattice with repeats and tied values.
+fn random_cloud(random: &mut Pcg64) -> Cloud {
+    let (dimension, points) = (random.random_range(1..=4), random.random_range(1..=16));
+    let [side, levels] = [(); 2].map(|()| [1, 3, 4, 6, 1 << 30][random.random_range(0..5)]);
+    let mut draw =
+        |count, range| (0..count).map(|_| f64::from(random.random_range(0..range))).collect();
+    Cloud::new(dimension, draw(dimension * points, side + 1), draw(points, levels)).unwrap()
+}
+
+#[test]
+fn the_full_complex_the_compressed_one_and_the_presentation_have_the_same_ranks() {
+    let mut totals = [0; 3];
+    for seed in 0..150 {
+        let random = &mut Pcg64::seed_from_u64(seed);
+        let radius = if seed % 4 == 0 { Radius::Delaunay } else { Radius::Cech };
+        let mut bifiltration = Bifiltration::new(random_cloud(random)).radius(radius);
+        if seed % 3 == 0 {
+            let cut = random_grade(&bifiltration.complex().unwrap(), random);
+            bifiltration = bifiltration.max_radius(cut.radius);
+        }
+        let (full, compressed) =
+            (bifiltration.complex().unwrap(), bifiltration.compressed().unwrap());
+        for (degree, total) in totals.iter_mut().enumerate() {
+            let short = bifiltration.compressed_for(degree).unwrap();
+            for complex in [&full, &compressed, &short] {
+                *total += check_module(&full, complex, degree, random);
+            }
+        }
+    }
+    assert!(totals.iter().all(|&total| total > 200), "{totals:?}");
 }

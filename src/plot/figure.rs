@@ -3,7 +3,6 @@
 //! Both colour scales run one way in lightness, so they read in grey and without red or green.
 
 use colorous::{Color, INFERNO, VIRIDIS};
-use rayon::slice::ParallelSliceMut;
 use rustc_hash::FxHashSet;
 
 use super::axis::{Axis, Frame, NAME_TEXT, SIDE, TICK_TEXT, TOP};
@@ -50,13 +49,19 @@ pub(super) fn compose(
         draw_betti(&mut scene, &frame, betti);
     }
     let homology = format!("H{}", subscript(degree));
+    if classes == 1 {
+        let at = [frame.area.x + SIDE / 2.0, TOP + SIDE / 2.0];
+        let text = format!("{homology} is zero at every sample");
+        scene.label(Label::new(&text, at, NAME_TEXT, Anchor::Middle));
+    }
     frame.draw(
         &mut scene,
         &format!("Hilbert function of {homology}"),
         ["radius", plot.value_label],
     );
     let name = format!("dimension of {homology}");
-    scene.width = draw_classes(&mut scene, frame.area.right() + BAR, classes, &name) + MARGIN;
+    scene.width =
+        draw_classes(&mut scene, frame.area.right() + BAR, classes.max(2), &name) + MARGIN;
     scene
 }
 
@@ -95,7 +100,7 @@ fn draw_counts(scene: &mut Scene, area: Rect, hilbert: &Hilbert) -> usize {
     for (class, boxes) in boxes.into_iter().enumerate().skip(1) {
         scene.boxes(class_colour(class), boxes);
     }
-    classes.max(2)
+    classes
 }
 
 /// Draws the colour bar of the Hilbert function, and returns where it ends on the right.
@@ -172,11 +177,10 @@ fn draw_cloud(scene: &mut Scene, cloud: &Cloud, values: Axis, plot: &Plot) -> f3
 /// Holds all points but far outliers, on one scale for both axes.
 fn cloud_frame(cloud: &Cloud) -> Frame {
     let [x, y] = [0, 1].map(|axis| {
-        let mut numbers: Vec<f64> = cloud.coordinates().chunks(2).map(|p| p[axis]).collect();
-        numbers.par_sort_unstable_by(f64::total_cmp);
-        let (first, last) = bulk(&numbers);
+        let numbers: Vec<f64> = cloud.coordinates().chunks(2).map(|point| point[axis]).collect();
         // An axis on which all points agree leaves the scale to the other.
-        let is_flat = numbers.first() == numbers.last();
+        let is_flat = numbers.iter().all(|&number| number == numbers[0]);
+        let (first, last) = bulk(numbers);
         (first.midpoint(last), if is_flat { 0.0 } else { last - first })
     });
     let reach = Some(x.1.max(y.1) * 0.51).filter(|&reach| reach > 0.0).unwrap_or(1.0);

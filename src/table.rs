@@ -1,33 +1,74 @@
-//! The whole complex in memory, with each simplex's facets by their ids: some 22 bytes a simplex.
+//! The whole complex in memory, with each simplex's facets by their ids: some 17 bytes a simplex.
 //!
 //! A simplex's id is its rank in colexicographic order among those of its dimension. So the
 //! simplices τ+k of one point are consecutive, and sorted by the id of their base τ. That id is
 //! found by a binary search, among the simplices of τ's largest vertex t, for the base τ−t.
 
-use crate::chain::{Block, ChainComplex, Grade};
-use crate::cone::{Cone, Digest};
-use crate::error::{Error, ErrorKind, Result};
-use crate::pages::Pages;
+use std::ops::Range;
+
 use rayon::prelude::*;
+
+use crate::chain::{Block, ChainComplex, Grade};
+use crate::cone::{Cone, Digest, unknown_face};
+use crate::error::{Error, ErrorKind, Result};
+use crate::pages::{Pages, prefetch};
 
 #[derive(Default)]
 pub(crate) struct Table {
     /// By vertex.
-    pub values: Vec<f64>,
+    values: Vec<f64>,
     /// By dimension.
-    pub shelves: Vec<Shelf>,
+    shelves: Vec<Shelf>,
 }
 
 /// The simplices of one dimension m.
 #[derive(Default)]
-pub(crate) struct Shelf {
+struct Shelf {
     /// The first id of each vertex's simplices, and the end of the last.
-    pub starts: Vec<u32>,
-    pub radii: Pages<f64>,
+    starts: Vec<u32>,
+    radii: Pages<f64>,
     /// The first facet of each simplex.
-    pub bases: Pages<u32>,
-    /// The other m facets of each simplex, ascending.
-    pub facets: Pages<u32>,
+    bases: Pages<u32>,
+    /// The other m facets of each simplex, by their place in its cone, or `FAR`.
+    facets: Pages<u16>,
+    /// The index in `facets` and the true place of each `FAR` one.
+    far: Vec<(usize, u32)>,
+}
+
+/// Stands for a place that needs more than 16 bits, as only those in a huge cone do.
+const FAR: u16 = u16::MAX;
+
+/// Consecutive simplices of one dimension and one point.
+pub(crate) struct Run<'a> {
+    pub value: f64,
+    pub radii: &'a [f64],
+    dimension: usize,
+    first: usize,
+    bases: &'a [u32],
+    facets: &'a [u16],
+    far: &'a [(usize, u32)],
+    /// The id of the point's first simplex in the dimension below.
+    offset: u32,
+}
+
+impl Run<'_> {
+    /// The ids of a simplex's facets, ascending.
+    #[inline(always)]
+    pub fn boundary(&self, index: usize) -> impl Iterator<Item = u32> {
+        let (id, m) = (self.first + index, self.dimension);
+        let facets = (id * m..).zip(&self.facets[id * m..][..m]);
+        let facets = facets.map(|(at, &facet)| self.offset + place(self.far, at, facet));
+        self.bases.get(id).copied().into_iter().chain(facets)
+    }
+}
+
+#[inline(always)]
+fn place(far: &[(usize, u32)], at: usize, facet: u16) -> u32 {
+    #[cold]
+    fn look_up(far: &[(usize, u32)], at: usize) -> u32 {
+        far[far.partition_point(|&(other, _)| other < at)].1
+    }
+    if facet == FAR { look_up(far, at) } else { facet.into() }
 }
 
 /// Copies from each cone what the table needs.
@@ -46,7 +87,8 @@ struct PackedLayer {
     radii: Vec<f64>,
     /// The largest vertex of each base.
     owners: Vec<u32>,
-    facets: Vec<u32>,
+    facets: Vec<u16>,
+    far: Vec<(usize, u32)>,
 }
 
 impl Digest for Packer {
@@ -60,7 +102,11 @@ impl Digest for Packer {
             packed.counts.push(layer.map_or(0, |layer| layer.len));
             let Some(layer) = layer else { continue };
             packed.radii.extend_from_slice(&layer.radii);
-            packed.facets.extend_from_slice(&layer.facets);
+            if m > 0 && cone.layers()[m - 1].len > FAR.into() {
+                let facets = (packed.facets.len()..).zip(layer.facets.iter().copied());
+                packed.far.extend(facets.filter(|&(_, place)| place >= FAR.into()));
+            }
+            packed.facets.extend(layer.facets.iter().map(|&place| place.min(FAR.into()) as u16));
             packed.owners.extend(layer.vertices.chunks_exact(m.max(1)).map(|base| base[m - 1]));
         }
     }
@@ -80,6 +126,7 @@ impl Table {
             layer.radii.clear();
             layer.owners.clear();
             layer.facets.clear();
+            layer.far.clear();
         }
         Ok(())
     }
@@ -89,30 +136,50 @@ impl Table {
         self.shelves.iter().map(|shelf| shelf.radii.len()).take_while(|&size| size > 0).collect()
     }
 
-    pub fn into_chain_complex(mut self) -> ChainComplex {
-        self.shelves.truncate(self.sizes().len());
-        let block = |(m, shelf): (usize, Shelf)| {
-            let (len, width) = (shelf.radii.len(), if m == 0 { 0 } else { m + 1 });
+    /// The simplices of one dimension that have these ids.
+    pub fn runs(&self, dimension: usize, ids: Range<usize>) -> impl Iterator<Item = Run<'_>> {
+        let (shelf, below) = (&self.shelves[dimension], &self.shelves[dimension.max(1) - 1]);
+        let (radii, bases, facets) = (&*shelf.radii, &*shelf.bases, &*shelf.facets);
+        let start = |vertex: usize| (shelf.starts[vertex] as usize).clamp(ids.start, ids.end);
+        let first = shelf.starts.partition_point(|&start| start as usize <= ids.start) - 1;
+        let end = shelf.starts.partition_point(|&start| (start as usize) < ids.end);
+        let vertices: Vec<_> = (first..end).map(|v| (v, start(v), start(v + 1))).collect();
+        vertices.into_iter().map(move |(vertex, first, end)| Run {
+            value: self.values[vertex],
+            radii: &radii[first..end],
+            dimension,
+            first,
+            bases,
+            facets,
+            far: &shelf.far,
+            offset: below.starts[vertex],
+        })
+    }
+
+    pub fn to_chain_complex(&self) -> ChainComplex {
+        let block = |(m, len): (usize, usize)| {
+            let width = if m == 0 { 0 } else { m + 1 };
             let mut block = Block {
                 grades: Vec::with_capacity(len),
                 ends: (1..=len).map(|count| count * width).collect(),
                 entries: Vec::with_capacity(len * width),
             };
-            for (ids, &value) in shelf.starts.windows(2).zip(&self.values) {
-                let radii = &shelf.radii[ids[0] as usize..ids[1] as usize];
-                block.grades.extend(radii.iter().map(|&radius| Grade { radius, value }));
-            }
-            for (&base, facets) in shelf.bases.iter().zip(shelf.facets.chunks_exact(m.max(1))) {
-                block.entries.push(base);
-                block.entries.extend(facets.iter().copied());
+            for run in self.runs(m, 0..len) {
+                block
+                    .grades
+                    .extend(run.radii.iter().map(|&radius| Grade { radius, value: run.value }));
+                for index in 0..run.radii.len() {
+                    run.boundary(index).for_each(|id| block.entries.push(id));
+                }
             }
             block
         };
-        ChainComplex { blocks: self.shelves.into_par_iter().enumerate().map(block).collect() }
+        ChainComplex { blocks: self.sizes().into_par_iter().enumerate().map(block).collect() }
     }
 }
 
 impl Shelf {
+    /// `first` is the vertex of the layer's first point.
     fn append(
         &mut self,
         m: usize,
@@ -120,34 +187,66 @@ impl Shelf {
         below: Option<&Shelf>,
         first: usize,
     ) -> Result<()> {
-        let mut end = self.radii.len();
+        let start = self.radii.len();
+        let mut end = start;
         for count in &layer.counts {
             end += count;
             self.starts.push(u32::try_from(end).map_err(|_| too_many(m))?);
         }
         self.radii.extend(&layer.radii)?;
         let Some(below) = below else { return Ok(()) };
-        let start = self.bases.len();
         self.bases.extend(&layer.owners)?;
         self.facets.extend(&layer.facets)?;
-        let (bases, facets) = (&mut *self.bases, &mut *self.facets);
-        for (ids, offset) in self.starts[first..].windows(2).zip(&below.starts[first..]) {
-            facets[ids[0] as usize * m..ids[1] as usize * m]
-                .iter_mut()
-                .for_each(|id| *id += offset);
-        }
-        if m == 1 {
-            return Ok(());
-        }
-        let known = &*below.bases;
-        for (base, facets) in bases[start..].iter_mut().zip(facets[start * m..].chunks_exact(m)) {
-            let (owner, key) = (*base as usize, known[facets[0] as usize]);
-            let (from, to) = (below.starts[owner], below.starts[owner + 1]);
-            let place = known[from as usize..to as usize].binary_search(&key);
-            *base = from + place.map_err(|_| crate::cone::unknown_face())? as u32;
-        }
-        Ok(())
+        self.far.extend(layer.far.iter().map(|&(at, place)| (start * m + at, place)));
+        if m > 1 { find_bases(m, layer, below, first, &mut self.bases[start..]) } else { Ok(()) }
     }
+}
+
+#[multiversion::multiversion(targets("x86_64+avx2+popcnt"))]
+fn find_bases(
+    m: usize,
+    layer: &PackedLayer,
+    below: &Shelf,
+    first: usize,
+    bases: &mut [u32],
+) -> Result<()> {
+    /// How many simplices ahead the search is announced to the cache.
+    const AHEAD: usize = 24;
+    let (known, starts, mut end) = (&*below.bases, &below.starts[..], 0);
+    for (&count, &offset) in layer.counts.iter().zip(&starts[first..]) {
+        end += count;
+        for index in end - count..end {
+            if let Some(&owner) = layer.owners.get(index + AHEAD) {
+                let from = starts[owner as usize] as usize;
+                (0..5).for_each(|line| prefetch(known, from + 16 * line));
+            }
+            let key =
+                known[(offset + place(&layer.far, index * m, layer.facets[index * m])) as usize];
+            let owner = layer.owners[index] as usize;
+            bases[index] =
+                search(known, starts[owner], starts[owner + 1], key).ok_or_else(unknown_face)?;
+        }
+    }
+    Ok(())
+}
+
+/// The index of `key` in the ascending `known[from..to]`. The last steps are vector comparisons.
+#[inline(always)]
+fn search(known: &[u32], mut from: u32, to: u32, key: u32) -> Option<u32> {
+    const WINDOW: usize = 64;
+    let mut len = to - from;
+    while len as usize > WINDOW {
+        let half = len / 2;
+        from += half * u32::from(known[(from + half) as usize] <= key);
+        len -= half;
+    }
+    let rest = &known[from as usize..];
+    let is_before = |(&other, index): (&u32, u32)| u32::from((index < len) & (other < key));
+    from += match rest.first_chunk::<WINDOW>() {
+        Some(window) => (0..WINDOW).map(|i| is_before((&window[i], i as u32))).sum::<u32>(),
+        None => rest.iter().zip(0..).map(is_before).sum(),
+    };
+    (from < to && known[from as usize] == key).then_some(from)
 }
 
 /// The error for more generators of one dimension than there are ids.

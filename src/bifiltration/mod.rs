@@ -202,7 +202,7 @@ impl Bifiltration {
 
     /// The whole complex. Within a dimension, simplices are in colexicographic order.
     pub fn complex(&self) -> Result<ChainComplex> {
-        Ok(self.table()?.into_chain_complex())
+        Ok(self.table()?.to_chain_complex())
     }
 
     /// The smallest chain complex equivalent to the whole one, which is never held in memory.

@@ -37,18 +37,22 @@ fn grade_layer<S: Space>(
     [own_below, own]: &mut [Vec<f64>; 2],
 ) {
     let larger = |a: f64, b: f64| if a > b { a } else { b };
-    let apex = space.point(coordinates, apex);
     layer.radii.resize(layer.len, 0.0);
     own.resize(layer.len, 0.0);
     let faces = layer.vertices.chunks_exact(m).zip(layer.facets.chunks_exact(m));
     for ((vertices, facets), (radius, own)) in faces.zip(layer.radii.iter_mut().zip(own)) {
-        let point = |i: usize| space.point(coordinates, vertices[i]);
         let largest =
             |radii: &[f64], least| facets.iter().fold(least, |r, &f| larger(r, radii[f as usize]));
         *own = match m {
             1 => 0.0,
-            _ => enclosing_radius(m - 1, point, point(m - 1), largest(own_below, 0.0)),
+            _ => enclosing_radius(
+                space,
+                coordinates,
+                &vertices[..m - 1],
+                vertices[m - 1],
+                largest(own_below, 0.0),
+            ),
         };
-        *radius = enclosing_radius(m, point, apex, largest(below, *own));
+        *radius = enclosing_radius(space, coordinates, vertices, apex, largest(below, *own));
     }
 }

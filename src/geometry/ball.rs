@@ -9,6 +9,8 @@
 use nalgebra::{SMatrix, SVector};
 
 use super::float::squared_distance;
+use super::space::{Flat, Space};
+use crate::cloud::MAX_DIMENSION;
 
 /// A circumradius must pass the facets' by this factor to count. Within it, the centre lies on a
 /// facet up to rounding, and the two radii stay equal bit for bit, as compression wants them.
@@ -17,69 +19,82 @@ const MARGIN: f64 = 1.0 + 4e-15;
 /// Below this radius, squared distances come close to underflow.
 const TINY: f64 = 1e-135;
 
-/// The simplex is `other(0), …, other(count - 1), apex`, with the vertices in order of id, which
-/// makes the result the same wherever the simplex turns up. It is never below `facets`.
+/// 2⁷⁰⁰. Times this, differences from 2⁻¹⁰⁷⁴ to 10⁻¹³⁴ have squares in the normal range.
+const MAGNIFIER: f64 = f64::from_bits((1023 + 700) << 52);
+
+/// The vertices of the simplex are `others` and then `apex`, in order of id, which makes the result
+/// the same wherever the simplex turns up. It is never below `facets`.
 #[inline(always)]
-pub(crate) fn enclosing_radius<'a>(
-    count: usize,
-    other: impl Fn(usize) -> &'a [f64],
-    apex: &'a [f64],
+pub(crate) fn enclosing_radius(
+    space: impl Space,
+    coordinates: &[f64],
+    others: &[u32],
+    apex: u32,
     facets: f64,
 ) -> f64 {
     // With more vertices than that, the centre always lies on a facet.
-    if count > apex.len() {
+    if others.len() > space.dimension() {
         return facets;
     }
-    let vertex = |i: usize| if i == count { apex } else { other(i) };
-    let plain = |i, j| squared_distance(vertex(i), vertex(j));
-    let mut radius = match count {
-        1 => 0.5 * plain(0, 1).sqrt(),
-        2 => triangle(plain).sqrt(),
-        3 => tetrahedron(plain).sqrt(),
-        _ => any_simplex(count, &plain).sqrt(),
+    let p = |vertex| space.point(coordinates, vertex);
+    let d = squared_distance;
+    let square = match *others {
+        [a] => 0.25 * d(p(a), p(apex)),
+        [a, b] => triangle(d(p(a), p(b)), d(p(a), p(apex)), d(p(b), p(apex))),
+        [a, b, c] => {
+            let (a, b, c, z) = (p(a), p(b), p(c), p(apex));
+            tetrahedron([d(a, z), d(b, z), d(c, z)], [d(a, b), d(a, c), d(b, c)])
+        }
+        _ => any_simplex::<false>(space.to_flat(), coordinates, others, apex),
     };
+    let mut radius = square.sqrt();
     // A simplex is at most √2 times as large as its largest facet.
-    if (if count == 1 { radius } else { facets }) < TINY {
-        radius = magnified(count, &vertex);
+    if (if others.len() == 1 { radius } else { facets }) < TINY {
+        radius = any_simplex::<true>(space.to_flat(), coordinates, others, apex).sqrt() / MAGNIFIER;
     }
     if radius > facets * MARGIN { radius } else { facets }
 }
 
-/// Differences from 2⁻¹⁰⁷⁴ to 10⁻¹³⁴, times 2⁷⁰⁰, have squares in the normal range.
-#[cold]
-fn magnified<'a>(count: usize, vertex: &dyn Fn(usize) -> &'a [f64]) -> f64 {
-    let scale = f64::from_bits((1023 + 700) << 52);
-    let distance = |i, j| {
-        let differences = vertex(i).iter().zip(vertex(j)).map(|(x, y)| (x - y) * scale);
-        differences.map(|x| x * x).sum()
-    };
-    any_simplex(count, &distance).sqrt() / scale
-}
-
 /// The squared circumradius from the squared distances, or 0 if the centre is not inside.
 #[inline(never)]
-fn any_simplex(count: usize, distance: &dyn Fn(usize, usize) -> f64) -> f64 {
-    match count {
-        1 => 0.25 * distance(0, 1),
-        2 => triangle(distance),
-        3 => tetrahedron(distance),
-        4 => simplex::<4>(distance),
-        5 => simplex::<5>(distance),
-        6 => simplex::<6>(distance),
-        7 => simplex::<7>(distance),
-        8 => simplex::<8>(distance),
-        9 => simplex::<9>(distance),
-        10 => simplex::<10>(distance),
-        11 => simplex::<11>(distance),
-        _ => simplex::<12>(distance),
+fn any_simplex<const MAGNIFIED: bool>(
+    space: Flat,
+    coordinates: &[f64],
+    others: &[u32],
+    apex: u32,
+) -> f64 {
+    let mut distances = [[0.0; MAX_DIMENSION]; MAX_DIMENSION + 1];
+    for (j, &later) in others.iter().chain([&apex]).enumerate() {
+        for (distance, &earlier) in distances[j].iter_mut().zip(&others[..j]) {
+            let (a, b) = (space.point(coordinates, earlier), space.point(coordinates, later));
+            *distance = match MAGNIFIED {
+                true => a.iter().zip(b).map(|(x, y)| (x - y) * MAGNIFIER).map(|x| x * x).sum(),
+                false => squared_distance(a, b),
+            };
+        }
+    }
+    let d = &distances;
+    match others.len() {
+        1 => 0.25 * d[1][0],
+        2 => triangle(d[1][0], d[2][0], d[2][1]),
+        3 => tetrahedron([d[3][0], d[3][1], d[3][2]], [d[1][0], d[2][0], d[2][1]]),
+        4 => simplex::<4>(d),
+        5 => simplex::<5>(d),
+        6 => simplex::<6>(d),
+        7 => simplex::<7>(d),
+        8 => simplex::<8>(d),
+        9 => simplex::<9>(d),
+        10 => simplex::<10>(d),
+        11 => simplex::<11>(d),
+        _ => simplex::<12>(d),
     }
 }
 
 #[inline(always)]
-fn triangle(distance: impl Fn(usize, usize) -> f64) -> f64 {
+fn triangle(x: f64, y: f64, z: f64) -> f64 {
     let order = |x: f64, y: f64| (if x < y { x } else { y }, if x < y { y } else { x });
-    let (x, y) = order(distance(0, 1), distance(0, 2));
-    let (y, c) = order(y, distance(1, 2));
+    let (x, y) = order(x, y);
+    let (y, c) = order(y, z);
     let (a, b) = order(x, y);
     // Twice the dot product of the sides at the corner opposite each of a ≤ b ≤ c. Then
     // 16·area² = 2a·at_a + at_b·at_c, in which nothing cancels if the triangle is acute.
@@ -89,9 +104,7 @@ fn triangle(distance: impl Fn(usize, usize) -> f64) -> f64 {
 }
 
 #[inline(always)]
-fn tetrahedron(distance: impl Fn(usize, usize) -> f64) -> f64 {
-    let (a, b, c) = (distance(0, 3), distance(1, 3), distance(2, 3));
-    let (ab, ac, bc) = (distance(0, 1), distance(0, 2), distance(1, 2));
+fn tetrahedron([a, b, c]: [f64; 3], [ab, ac, bc]: [f64; 3]) -> f64 {
     // Gλ = (a, b, c)/2 for the Gram matrix G of the edges at the apex, by its LDLᵀ factors.
     let (g01, g02, g12) = (0.5 * (a + b - ab), 0.5 * (a + c - ac), 0.5 * (b + c - bc));
     let (l10, l20) = (g01 / a, g02 / a);
@@ -108,9 +121,10 @@ fn tetrahedron(distance: impl Fn(usize, usize) -> f64) -> f64 {
     if (w0 > 0.0) & (w1 > 0.0) & (w2 > 0.0) & (w3 > 0.0) { square } else { 0.0 }
 }
 
-fn simplex<const N: usize>(distance: &dyn Fn(usize, usize) -> f64) -> f64 {
-    let to_apex = SVector::<f64, N>::from_fn(|i, _| distance(i, N));
-    let between = SMatrix::<f64, N, N>::from_fn(|i, j| if i > j { distance(j, i) } else { 0.0 });
+/// `distances` is a lower triangle, with zeros elsewhere.
+fn simplex<const N: usize>(distances: &[[f64; MAX_DIMENSION]; MAX_DIMENSION + 1]) -> f64 {
+    let to_apex = SVector::<f64, N>::from_fn(|i, _| distances[N][i]);
+    let between = SMatrix::<f64, N, N>::from_fn(|i, j| distances[i][j]);
     // Cholesky reads only the lower triangle.
     let gram = SMatrix::<f64, N, N>::from_fn(|i, j| to_apex[i] + to_apex[j] - between[(i, j)]);
     let Some(weights) = gram.cholesky().map(|factors| factors.solve(&to_apex)) else { return 0.0 };

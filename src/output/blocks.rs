@@ -7,7 +7,7 @@ use crate::chain::ChainComplex;
 use crate::error::Result;
 use crate::monitor::Monitor;
 use crate::table::Table;
-use crate::text::{push_integer, push_number};
+use crate::text::{Snippet, push_id, push_number};
 
 /// Lines to a piece: few enough for its text to stay in the cache.
 const PIECE: usize = 4096;
@@ -65,19 +65,19 @@ fn write_blocks(
 }
 
 #[inline(always)]
-fn push_ids(text: &mut Vec<u8>, ids: &[u32]) {
-    for &id in ids {
+fn push_line(
+    text: &mut Vec<u8>,
+    radius: f64,
+    value: &Snippet,
+    boundary: impl Iterator<Item = u32>,
+) {
+    push_number(text, radius);
+    value.push(text);
+    boundary.for_each(|id| {
         text.push(b' ');
-        push_integer(text, id);
-    }
-}
-
-/// The text from the radius to the boundary, which the generators of one value share.
-fn set_middle(middle: &mut Vec<u8>, value: f64) {
-    middle.clear();
-    middle.push(b' ');
-    push_number(middle, value);
-    middle.extend_from_slice(b" ;");
+        push_id(text, id);
+    });
+    text.push(b'\n');
 }
 
 impl Blocks for Table {
@@ -85,24 +85,11 @@ impl Blocks for Table {
         self.sizes()
     }
 
-    fn push_lines(&self, m: usize, ids: Range<usize>, text: &mut Vec<u8>) {
-        let shelf = &self.shelves[m];
-        let (radii, bases, facets) = (&*shelf.radii, &*shelf.bases, &*shelf.facets);
-        let first = shelf.starts.partition_point(|&start| start as usize <= ids.start) - 1;
-        let mut middle = Vec::new();
-        for (own, &value) in shelf.starts[first..].windows(2).zip(&self.values[first..]) {
-            if own[0] as usize >= ids.end {
-                break;
-            }
-            set_middle(&mut middle, value);
-            for id in ids.start.max(own[0] as usize)..ids.end.min(own[1] as usize) {
-                push_number(text, radii[id]);
-                text.extend_from_slice(&middle);
-                if m > 0 {
-                    push_ids(text, &[bases[id]]);
-                    push_ids(text, &facets[id * m..][..m]);
-                }
-                text.push(b'\n');
+    fn push_lines(&self, dimension: usize, ids: Range<usize>, text: &mut Vec<u8>) {
+        for run in self.runs(dimension, ids) {
+            let value = Snippet::new(run.value, b" ;", text);
+            for (index, &radius) in run.radii.iter().enumerate() {
+                push_line(text, radius, &value, run.boundary(index));
             }
         }
     }
@@ -113,19 +100,13 @@ impl Blocks for ChainComplex {
         self.sizes()
     }
 
-    fn push_lines(&self, dimension: usize, ids: Range<usize>, text: &mut Vec<u8>) {
+    fn push_lines(&self, dimension: usize, mut ids: Range<usize>, text: &mut Vec<u8>) {
         let block = &self.blocks[dimension];
-        let (mut middle, mut value) = (Vec::new(), f64::NAN);
-        for id in ids {
-            let grade = block.grades[id];
-            if grade.value != value {
-                value = grade.value;
-                set_middle(&mut middle, value);
+        for run in block.grades[ids.clone()].chunk_by(|a, b| a.value == b.value) {
+            let value = Snippet::new(run[0].value, b" ;", text);
+            for (grade, id) in run.iter().zip(&mut ids) {
+                push_line(text, grade.radius, &value, block.boundary(id).iter().copied());
             }
-            push_number(text, grade.radius);
-            text.extend_from_slice(&middle);
-            push_ids(text, block.boundary(id));
-            text.push(b'\n');
         }
     }
 }

@@ -5,7 +5,7 @@ use crate::chain::Block;
 use crate::cloud::MAX_DIMENSION;
 use crate::cone::{Cone, Digest};
 use crate::error::Result;
-use crate::text::{one_line, push_integer, push_number};
+use crate::text::{Snippet, one_line, push_id, push_integer, push_number};
 
 /// A line `v0 … vk ; radius value` for each simplex.
 pub(crate) struct SimplexLines<'a> {
@@ -17,9 +17,7 @@ impl Digest for SimplexLines<'_> {
     type Part = Vec<u8>;
 
     fn digest(&self, cone: &Cone, _: &[f64], text: &mut Vec<u8>) {
-        let mut ending = vec![b' '];
-        push_number(&mut ending, cone.value);
-        ending.push(b'\n');
+        let ending = Snippet::new(cone.value, b"\n", text);
         let mut simplex = [0; MAX_DIMENSION + 2];
         for (m, layer) in cone.layers().iter().enumerate() {
             for (index, &radius) in layer.radii.iter().enumerate() {
@@ -33,13 +31,13 @@ impl Digest for SimplexLines<'_> {
                     (base, last) = (&simplex[..m], simplex[m]);
                 }
                 for &vertex in base {
-                    push_integer(text, vertex);
+                    push_id(text, vertex);
                     text.push(b' ');
                 }
-                push_integer(text, last);
+                push_id(text, last);
                 text.extend_from_slice(b" ; ");
                 push_number(text, radius);
-                text.extend_from_slice(&ending);
+                ending.push(text);
             }
         }
     }
@@ -70,7 +68,7 @@ impl Digest for JsonLines {
         text.extend_from_slice(br#","simplices":"#);
         push_list(text, cone.bases(), |text, (base, radius)| {
             text.extend_from_slice(br#"{"vertices":"#);
-            push_list(text, base.iter().copied().chain([cone.vertex]), push_integer);
+            push_list(text, base.iter().copied().chain([cone.vertex]), push_id);
             text.extend_from_slice(br#","radius":"#);
             push_number(text, radius);
             text.push(b'}');
@@ -103,7 +101,7 @@ pub(crate) fn push_level(
         text.extend_from_slice(br#","radius":"#);
         push_number(text, blocks[m].grades[index].radius);
         text.extend_from_slice(br#","boundary":"#);
-        push_list(text, blocks[m].boundary(index).iter().copied(), push_integer);
+        push_list(text, blocks[m].boundary(index).iter().copied(), push_id);
         text.push(b'}');
     });
     text.extend_from_slice(b"}\n");
@@ -129,7 +127,7 @@ pub(crate) fn write_cells(cells: &[&[u32]], sink: &mut dyn Sink) -> Result<()> {
     write_pieces(sink, &cells.chunks(8192).collect::<Vec<_>>(), |piece, text| {
         for cell in *piece {
             for (place, &vertex) in (1..).zip(*cell) {
-                push_integer(text, vertex);
+                push_id(text, vertex);
                 text.push(if place == cell.len() { b'\n' } else { b' ' });
             }
         }

@@ -1,0 +1,56 @@
+//! The compressed complex is equivalent to the whole one, and has nothing left to cancel.
+
+use bifil::{Bifiltration, Radius};
+
+use crate::clouds::{Blocks, blocks, cloud};
+use crate::homology::{assert_same_barcodes, check_chain_complex};
+
+fn check_minimal(blocks: &Blocks) {
+    check_chain_complex(blocks);
+    for (below, block) in blocks.iter().zip(blocks.iter().skip(1)) {
+        for (grade, boundary) in block {
+            assert!(boundary.iter().all(|&facet| below[facet as usize].0 != *grade));
+        }
+    }
+}
+
+#[test]
+fn compression_keeps_the_barcodes_and_leaves_no_pair_of_equal_grade() {
+    for (dimension, points) in [(1, 20), (2, 60), (3, 30), (4, 14)] {
+        for seed in 0..21 {
+            let mut bifiltration = Bifiltration::new(cloud(seed, dimension, points));
+            bifiltration = match seed % 5 {
+                1 => bifiltration.radius(Radius::Delaunay),
+                2 => bifiltration.max_dim(2),
+                3 => bifiltration.max_radius(0.8),
+                _ => bifiltration,
+            };
+            let place = format!("{dimension}D, seed {seed}");
+            let whole = blocks(&bifiltration.complex().unwrap());
+            let compressed = blocks(&bifiltration.compressed().unwrap());
+            check_minimal(&compressed);
+            assert_same_barcodes(&whole, &compressed, dimension + 2, &place);
+            let part = blocks(&bifiltration.compressed_for(1).unwrap());
+            check_minimal(&part);
+            assert!(part.len() <= 3);
+            assert_same_barcodes(&whole, &part, 2, &place);
+        }
+    }
+}
+
+#[test]
+fn a_grid_rounds_grades_up_before_compression() {
+    for seed in [0, 3, 6, 7, 21] {
+        let cloud = cloud(seed, 2, 90);
+        let last = cloud.values()[89];
+        let bifiltration = Bifiltration::new(cloud).max_radius(0.25);
+        let mut rounded = blocks(&bifiltration.complex().unwrap());
+        for (grade, _) in rounded.iter_mut().flatten() {
+            grade.radius = (grade.radius * 32.0).ceil().max(1.0) / 32.0;
+            grade.value = (grade.value / last * 8.0).ceil().max(1.0) / 8.0 * last;
+        }
+        let compressed = blocks(&bifiltration.grid(8).compressed().unwrap());
+        check_minimal(&compressed);
+        assert_same_barcodes(&rounded, &compressed, 3, &format!("seed {seed}"));
+    }
+}

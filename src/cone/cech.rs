@@ -8,7 +8,7 @@ use super::{Cone, Layer, unrolled};
 use crate::geometry::{Space, enclosing_radius};
 
 /// `own` is scratch space for the radii of the faces τ themselves.
-#[inline(always)]
+#[inline(never)]
 pub(super) fn grade<S: Space>(
     space: S,
     coordinates: &[f64],

@@ -16,7 +16,6 @@ const OWN: u8 = 1;
 const CONE: u8 = 2;
 
 /// The cone must have all its layers and their `lives`. `spoiled` is scratch space.
-#[inline(always)]
 pub(super) fn grade<S: Space>(
     space: S,
     coordinates: &[f64],
@@ -41,6 +40,7 @@ pub(super) fn grade<S: Space>(
             2 => step.grade::<1, 2>(2, &mut upper[0]),
             3 => step.grade::<2, 3>(3, &mut upper[0]),
             4 => step.grade::<3, 4>(4, &mut upper[0]),
+            _ if space.dimension() <= 3 => unreachable!("a row has at most four vertices"),
             5 | 6 => step.grade::<6, 6>(m, &mut upper[0]),
             _ => step.grade::<MAX_DIMENSION, { MAX_DIMENSION + 1 }>(m, &mut upper[0]),
         }
@@ -59,8 +59,9 @@ struct Step<'a, S> {
 
 impl<S: Space> Step<'_, S> {
     /// `N` and `M` size the spheres through τ and τ+k. The radii start as the least of the cofacets'.
-    #[inline(always)]
+    #[inline(never)]
     fn grade<const N: usize, const M: usize>(self, m: usize, layer: &mut Layer) {
+        let m = if M <= 4 { M } else { m };
         let Self { space, coordinates, below, spoiled: [spoiled_below, spoiled], .. } = self;
         let apex = space.point(coordinates, self.apex);
         let faces = layer.vertices.chunks_exact(m).zip(layer.facets.chunks_exact(m));

@@ -7,7 +7,7 @@ use super::ranks::Ranks;
 use super::{Cone, Layer, unrolled};
 use crate::batch::NO_VERTEX;
 use crate::cloud::MAX_DIMENSION;
-use crate::geometry::{Space, are_independent};
+use crate::geometry::{Flat, Space, are_independent};
 
 const MAX_WIDTH: usize = MAX_DIMENSION + 1;
 
@@ -43,18 +43,26 @@ pub(super) struct Faces {
     hull: Vec<u32>,
 }
 
+/// Fills in the layers' vertices and facets, up to the dimension `max_dim`. Rows have `width` ids.
+#[multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt+popcnt"))]
+pub(super) fn list(faces: &mut Faces, width: usize, rows: &[u32], max_dim: usize, cone: &mut Cone) {
+    faces.number_vertices(rows);
+    match width {
+        3 => faces.sort_rows(3, rows),
+        4 => faces.sort_rows(4, rows),
+        _ => faces.sort_rows(width, rows),
+    }
+    faces.climb(width, max_dim, cone);
+}
+
 impl Faces {
-    /// Fills in the layers' vertices and facets, up to the dimension `max_dim`.
     #[inline(always)]
-    pub fn list<S: Space>(&mut self, space: S, rows: &[u32], max_dim: usize, cone: &mut Cone) {
-        let width = space.dimension() + 1;
+    fn climb(&mut self, width: usize, max_dim: usize, cone: &mut Cone) {
         if self.subsets.len() != width + 1 {
             self.subsets = subsets(width);
             cone.layers.resize_with(width + 1, Layer::default);
             cone.layers[0].len = 1;
         }
-        self.number_vertices(rows);
-        self.sort_rows(width, rows);
         let (count, longest) = (self.longer[0], self.longer.partition_point(|&rows| rows > 0));
         cone.height = longest.min(max_dim) + 1;
         self.ids[1].clear();
@@ -92,7 +100,6 @@ impl Faces {
         }
     }
 
-    #[inline(always)]
     fn number_vertices(&mut self, rows: &[u32]) {
         // No vertex has this id, and `NO_VERTEX` gets the last number like any other.
         const EMPTY: u32 = NO_VERTEX - 1;
@@ -168,8 +175,7 @@ impl Faces {
     /// If the point is off the affine hull of the longest rows, they are facets of the hull or the
     /// point raises the rank, and all faces live. Otherwise they are cells, which go, and what
     /// lives is the boundary of the cavity: the facets in exactly one row, and their faces.
-    #[inline(always)]
-    pub fn mark_survivors<S: Space>(&self, space: S, coordinates: &[f64], cone: &mut Cone) {
+    pub fn mark_survivors(&self, space: Flat, coordinates: &[f64], cone: &mut Cone) {
         let top = cone.height - 1;
         let first = &cone.layers[top].vertices[..top];
         let point = |i: usize| space.point(coordinates, *first.get(i).unwrap_or(&cone.vertex));

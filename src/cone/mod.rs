@@ -138,8 +138,6 @@ impl Builder {
     }
 }
 
-// Rust never fuses or reorders floating-point operations, so every version gives the same bits.
-#[multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt+popcnt"))]
 fn build_in<S: Space>(
     space: S,
     builder: &mut Builder,
@@ -149,9 +147,10 @@ fn build_in<S: Space>(
 ) {
     let cone = &mut builder.cone;
     let needs_fates = recipe.fates || recipe.radius == Some(Radius::Delaunay);
-    builder.faces.list(space, rows, if needs_fates { usize::MAX } else { recipe.max_dim }, cone);
+    let max_dim = if needs_fates { usize::MAX } else { recipe.max_dim };
+    faces::list(&mut builder.faces, space.dimension() + 1, rows, max_dim, cone);
     if needs_fates {
-        builder.faces.mark_survivors(space, coordinates, cone);
+        builder.faces.mark_survivors(space.to_flat(), coordinates, cone);
     }
     if recipe.radius == Some(Radius::Delaunay) {
         delaunay_radius::grade(space, coordinates, cone, &mut builder.spoiled);

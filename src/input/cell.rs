@@ -3,6 +3,8 @@
 
 use std::borrow::Cow;
 
+use smallvec::SmallVec;
+
 use super::lines::is_spreadsheet_error;
 use super::options::{Delimiter, Mark, Options};
 use crate::error::Error;
@@ -127,6 +129,12 @@ impl Notation {
             && let Ok(number) = fast_float2::parse(text)
         {
             return Ok(number);
+        }
+        if self.mark == Some(Mark::Comma) && !text.contains(&b'.') {
+            let respelled = text.iter().map(|&byte| if byte == b',' { b'.' } else { byte });
+            if let Ok(number) = fast_float2::parse(respelled.collect::<SmallVec<[u8; 32]>>()) {
+                return Ok(number);
+            }
         }
         self.read_slowly(text)
     }

@@ -10,7 +10,8 @@ use flate2::write::MultiGzDecoder;
 use super::options::Mode;
 use crate::error::{Error, Result};
 
-const READ_SIZE: usize = 1 << 18;
+/// As much as a pipe holds.
+const READ_SIZE: usize = 1 << 16;
 const GZIP: &[u8] = b"\x1f\x8b";
 pub(super) const NPY: &[u8] = b"\x93NUMPY";
 const UTF8_BOM: &[u8] = b"\xef\xbb\xbf";
@@ -106,10 +107,8 @@ impl Source {
     }
 
     pub fn fraction_read(&self) -> Option<f64> {
-        let waiting = match (&self.packing, &self.encoding) {
-            (Packing::Plain, Encoding::Bytes) => self.bytes().len(),
-            _ => self.raw.len() - self.raw_start,
-        };
+        let waiting =
+            if self.is_direct() { self.bytes().len() } else { self.raw.len() - self.raw_start };
         let done = self.read.saturating_sub(waiting as u64) as f64;
         self.size.map(|size| (done / size.max(1) as f64).min(1.0))
     }
@@ -134,15 +133,18 @@ impl Source {
         if self.ended {
             return Ok(Fill::End);
         }
-        if self.raw_start == self.raw.len() || matches!(self.packing, Packing::Unknown) {
+        let must_read =
+            self.raw_start == self.raw.len() || matches!(self.packing, Packing::Unknown);
+        if must_read {
             self.announced = !self.announced;
             if self.announced {
                 return Ok(Fill::Idle);
             }
-            self.read_raw()?;
         }
-        self.buffer.drain(..self.start);
-        self.start = 0;
+        self.buffer.drain(..std::mem::take(&mut self.start));
+        if must_read {
+            self.read_more()?;
+        }
         self.unpack().map_err(|error| {
             Error::input(format!("the gzip data is damaged or cut off ({error}); pack it again"))
         })?;
@@ -150,19 +152,24 @@ impl Source {
         Ok(Fill::More)
     }
 
-    fn read_raw(&mut self) -> Result<()> {
-        self.raw.drain(..self.raw_start);
-        self.raw_start = 0;
-        let kept = self.raw.len();
-        // A producer that sends a row at a time should not pay for clearing a large buffer.
-        self.raw.resize(kept + if self.size.is_some() { READ_SIZE } else { READ_SIZE / 4 }, 0);
+    /// Whether the bytes are ready just as they are read.
+    fn is_direct(&self) -> bool {
+        matches!((&self.packing, &self.encoding), (Packing::Plain, Encoding::Bytes))
+    }
+
+    fn read_more(&mut self) -> Result<()> {
+        self.raw.drain(..std::mem::take(&mut self.raw_start));
+        let target = if self.is_direct() { &mut self.buffer } else { &mut self.raw };
+        let kept = target.len();
+        target.resize(kept + READ_SIZE, 0);
         let count = loop {
-            match self.reader.read(&mut self.raw[kept..]) {
+            match self.reader.read(&mut target[kept..]) {
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                result => break result.map_err(|error| Error::io("cannot be read", error))?,
+                result => break result,
             }
         };
-        self.raw.truncate(kept + count);
+        target.truncate(kept + count.as_ref().unwrap_or(&0));
+        let count = count.map_err(|error| Error::io("cannot be read", error))?;
         self.read += count as u64;
         self.ended = count == 0;
         Ok(())

@@ -209,7 +209,8 @@ fn read_as(text: &str, mark: Mark) -> Option<f64> {
     let whole = text.split([mark, 'e', 'E']).next().unwrap_or(text);
     let tail = &text[whole.len()..];
     let separators = [other, '\''];
-    if tail.contains(separators) {
+    // A comma at the end is a separator.
+    if tail.contains(separators) || tail == "," {
         return None;
     }
     if let Some((first, groups)) = whole.trim_start_matches(['+', '-']).split_once(separators) {

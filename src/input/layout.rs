@@ -78,18 +78,56 @@ impl Layout {
             let plural = if header.titles == 1 { "" } else { "s" };
             selection.remarks.push(format!("{} title line{plural} skipped", header.titles));
         }
-        if layout.header.is_none() && options.header.is_none() && may_be_numbering(row) {
+        let checked = layout.check_first_row(line, row, &ahead, options, &mut selection);
+        Ok(checked.map(|()| (layout, selection)).map_err(|error| error.at(line.place())))
+    }
+
+    /// Refuses a first row that reads well and may still mean something else.
+    fn check_first_row(
+        &self,
+        line: Line,
+        row: &Survey,
+        ahead: &[Survey],
+        options: &Options,
+        selection: &mut Selection,
+    ) -> Result<()> {
+        let is_bare = self.header.is_none();
+        if is_bare && options.header.is_none() && may_be_numbering(row) {
             if ahead.first().is_some_and(|next| next.fields.texts.concat().contains(&b'.')) {
-                return Ok(Err(line.place().error(
+                return Err(Error::input(
                     "this may be a point, or the column numbers that pandas writes; settle it \
                      with --header or --no-header",
-                )));
+                ));
             }
             selection
                 .remarks
                 .push(format!("{} is a point, unless you pass --header", line.place()));
         }
-        Ok(Ok((layout, selection)))
+        if !options.columns.is_empty() {
+            return Ok(());
+        }
+        if is_bare && self.delimiter == Delimiter::Blanks && row.fields.texts[0] == b"v" {
+            return Err(Error::input(
+                "this seems to be an OBJ mesh, whose faces would pass for points; save it as OFF, \
+                 or keep only its v lines and pass --columns 2,3,4",
+            ));
+        }
+        // With no other row to go by, text is a label only where labels usually stand.
+        let is_odd = |&&index: &&usize| {
+            let leaves_one_axis = selection.coordinates.len() == 1;
+            let is_odd =
+                if index == 0 { is_bare && leaves_one_axis } else { is_bare || leaves_one_axis };
+            is_odd && row.cells[index] == Cell::Text
+        };
+        match self.passed_over.iter().find(is_odd) {
+            Some(&index) if ahead.is_empty() => Err(Error::input(format!(
+                "{} holds {}, which is not a number; correct the row, or choose the columns with \
+                 --columns and --value if that is a label",
+                selection.title(index),
+                cell::quote(row.fields.texts[index])
+            ))),
+            _ => Ok(()),
+        }
     }
 
     /// The fast path. If it fails, [`Layout::read`] says why, or reads the row after all.

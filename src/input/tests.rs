@@ -53,6 +53,8 @@ const FORMS: &[&str] = &[
     "0.5\t-1.25\t0.001\n1 2.5\t3\n-4\t1200.75\t7.5\n",
     ".5 \u{2212}1.25 1E-3\r+1 25e-1 3.\r-4 1.20075D+03 7.5\r",
     "\u{feff}x,y,v\r\n0.5,-1.25,0.001\r\n,,\r\n1,2.5,3\r\n-4,1200.75,7.5\r\n\x1a",
+    "0.5 -1.25 1e-3,\n1 2.5 3,\n-4 1200.75 7.5,\n",
+    ",,My cells\n,x,y,v\n0,0.5,-1.25,0.001\n1,1,2.5,3\n2,-4,1200.75,7.5\n",
     "x;y;v;\n0,5;-1,25;0,001;\n;;;\n1;2,5;3;\n-4;1.200,75;7,5;\n",
     "0,5;-1,25;0,001\n1;2,5;3\n-4;1 200,75;7,5\n",
     "sep=;\nx;y;v\n0.5;-1.25;0.001\n1;2.5;3\n-4;1200.75;7.5\n",
@@ -170,6 +172,10 @@ fn an_ambiguous_or_broken_file_gets_its_place_and_its_remedy() {
         ("x;y\n1.5;2\n1,5;5\n", "line 3", "--decimal"),
         ("x,y\n1,5,2,5\n", "line 2", "--no-header"),
         ("grid points\n0 0 0\n0 1 0\n1 0 0\n", "line 2", "--no-header"),
+        ("1 2 abc\n", "line 1", "not a number"),
+        ("abc 1 2\n", "line 1", "not a number"),
+        ("x,y,v\n1,2,abc\n", "line 2", "not a number"),
+        ("v 1 2 3\nv 4 5 6\nf 1 2 2\n", "OBJ", "--columns"),
         ("1 2\n1 2 3\n", "line 2", "line 1 has 2"),
         ("3\nwater\nO 0 0 0\n", "line 1", "--skip-lines"),
         ("T cell 1 2 3\nB 4 5 6\n", "line 1", "--skip-lines"),
@@ -207,7 +213,7 @@ fn a_flag_settles_each_ambiguity() {
         ("1,5 1.234\n", |o| o.decimal = Some(Mark::Comma), &[1.5, 1234.0]),
         ("1,5 2\n", |o| o.decimal = Some(Mark::Point), &[1.0, 5.0, 2.0]),
         ("1,234\t5\n", |o| o.decimal = Some(Mark::Point), &[1234.0, 5.0]),
-        ("3\nwater\nO 0 1\n", |o| o.skip_lines = 2, &[0.0, 1.0]),
+        ("3\nwater\nO 0 1 2\n", |o| o.skip_lines = 2, &[0.0, 1.0, 2.0]),
         ("1:2\n", |o| o.delimiter = ":".parse().ok(), &[1.0, 2.0]),
         ("# a b c\n1 2 3\n", |o| o.value = Some("A".into()), &[2.0, 3.0, 1.0]),
     ];
@@ -269,7 +275,7 @@ fn a_row_comes_out_as_it_arrives_and_idle_comes_before_each_wait() {
         let mut rows = Rows::new("pipe".into(), source, Options::new(Mode::Stream));
         let mut encoder = GzEncoder::new(Vec::new(), Compression::default());
         for row in 0..3 {
-            let text = format!("{}7,{row},a{end}", if row == 0 { "x,v,kind\n" } else { "" });
+            let text = format!("{}7,8,{row},a{end}", if row == 0 { "x,y,v,kind\n" } else { "" });
             encoder.write_all(text.as_bytes()).and_then(|()| encoder.flush()).unwrap();
             let packed = std::mem::take(encoder.get_mut());
             sender.send(if is_packed { packed } else { text.into() }).unwrap();
@@ -290,8 +296,7 @@ fn mangled_files_cause_no_panic_and_no_second_reading() {
     let seeds: Vec<_> = FORMS.iter().map(|form| form.as_bytes()).chain(binary).collect();
     let alphabet = b"\n\n\r,,;;\t  \"\"#.-e019xN|()'\0\xff";
     let mut random = Pcg64::seed_from_u64(1);
-    let rounds = std::env::var("BIFIL_ROUNDS").map_or(10_000, |rounds| rounds.parse().unwrap());
-    for _ in 0..rounds {
+    for _ in 0..10_000 {
         let mut bytes = seeds[random.random_range(0..seeds.len())].to_vec();
         for _ in 0..random.random_range(1..6) {
             let at = random.random_range(0..=bytes.len());

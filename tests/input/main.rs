@@ -4,6 +4,7 @@ mod formats;
 mod functions;
 mod sample;
 mod sort;
+mod stream;
 #[path = "../support/mod.rs"]
 mod support;
 

@@ -129,28 +129,30 @@ impl LogReader {
     /// Appends the coordinates of all points before `point`, which is at most [`Self::points`],
     /// and makes reading go on there.
     pub fn seek(&mut self, point: u64, coordinates: &mut Vec<f64>) -> Result<()> {
-        let (point, dimension) = (point.min(self.points()), self.visible.dimension as usize);
-        let wanted = coordinates.len() + point as usize * dimension;
-        (self.cursor, self.skip) = (self.log.start, 0);
-        let mut batch = Batch { coordinates: mem::take(coordinates), ..Batch::default() };
-        let mut result = Ok(());
+        self.seek_with(point, |piece| {
+            coordinates.extend_from_slice(piece);
+            Ok(())
+        })
+    }
+
+    /// The same, with the coordinates handed to `keep` a few hundred points at a time.
+    pub fn seek_with(
+        &mut self,
+        point: u64,
+        mut keep: impl FnMut(&[f64]) -> Result<()>,
+    ) -> Result<()> {
+        let (point, mut batch) = (point.min(self.points()), Batch::default());
+        self.rewind(None);
         while self.cursor.points < point {
-            batch.values.clear();
-            match self.frame(Conflicts::Skip, &mut batch) {
-                Ok(after) if after.points <= point => self.cursor = after,
-                Ok(_) => {
-                    self.skip = (point - self.cursor.points) as usize;
-                    break;
-                }
-                Err(error) => {
-                    result = Err(error);
-                    break;
-                }
+            let start = self.cursor;
+            self.next_frame(Conflicts::Skip, &mut batch)?;
+            if self.cursor.points > point {
+                (self.cursor, self.skip) = (start, (point - start.points) as usize);
+                return keep(&batch.coordinates[..self.skip * batch.dimension]);
             }
+            keep(&batch.coordinates)?;
         }
-        *coordinates = batch.coordinates;
-        coordinates.truncate(wanted);
-        result
+        Ok(())
     }
 
     /// Reads the frame at the cursor into the end of `batch`, without moving the cursor.

@@ -52,13 +52,13 @@ pub(crate) struct Run<'a> {
 }
 
 impl Run<'_> {
-    /// The ids of a simplex's facets, ascending.
+    /// The id of a simplex's base, and those of its other facets, ascending. A vertex has none.
     #[inline(always)]
-    pub fn boundary(&self, index: usize) -> impl Iterator<Item = u32> {
+    pub fn boundary(&self, index: usize) -> Option<(u32, impl Iterator<Item = u32>)> {
         let (id, m) = (self.first + index, self.dimension);
         let facets = (id * m..).zip(&self.facets[id * m..][..m]);
         let facets = facets.map(|(at, &facet)| self.offset + place(self.far, at, facet));
-        self.bases.get(id).copied().into_iter().chain(facets)
+        Some((*self.bases.get(id)?, facets))
     }
 }
 
@@ -168,8 +168,9 @@ impl Table {
                 block
                     .grades
                     .extend(run.radii.iter().map(|&radius| Grade { radius, value: run.value }));
-                for index in 0..run.radii.len() {
-                    run.boundary(index).for_each(|id| block.entries.push(id));
+                for (base, facets) in (0..run.radii.len()).filter_map(|index| run.boundary(index)) {
+                    block.entries.push(base);
+                    block.entries.extend(facets);
                 }
             }
             block
@@ -211,14 +212,17 @@ fn find_bases(
     bases: &mut [u32],
 ) -> Result<()> {
     /// How many simplices ahead the search is announced to the cache.
-    const AHEAD: usize = 24;
+    const AHEAD: usize = 32;
     let (known, starts, mut end) = (&*below.bases, &below.starts[..], 0);
     for (&count, &offset) in layer.counts.iter().zip(&starts[first..]) {
         end += count;
         for index in end - count..end {
-            if let Some(&owner) = layer.owners.get(index + AHEAD) {
-                let from = starts[owner as usize] as usize;
-                (0..5).for_each(|line| prefetch(known, from + 16 * line));
+            if let Some(&[before, owner]) = layer.owners.get(index + AHEAD..index + AHEAD + 2)
+                && owner != before
+            {
+                let (from, to) =
+                    (starts[owner as usize] as usize, starts[owner as usize + 1] as usize);
+                (0..5).for_each(|quarter| prefetch(known, from + (to - from) * quarter / 4));
             }
             let key =
                 known[(offset + place(&layer.far, index * m, layer.facets[index * m])) as usize];
@@ -233,7 +237,7 @@ fn find_bases(
 /// The index of `key` in the ascending `known[from..to]`. The last steps are vector comparisons.
 #[inline(always)]
 fn search(known: &[u32], mut from: u32, to: u32, key: u32) -> Option<u32> {
-    const WINDOW: usize = 64;
+    const WINDOW: usize = 32;
     let mut len = to - from;
     while len as usize > WINDOW {
         let half = len / 2;

@@ -1,81 +1,118 @@
 //! Numbers and labels as every output format writes them.
 
-/// Appends the shortest text that reads back as the same finite number, with a lower-case `e`
-/// and without `+` or `.0`.
-#[inline]
-pub(crate) fn push_number(text: &mut Vec<u8>, number: f64) {
-    let mut buffer = zmij::Buffer::new();
-    let digits = buffer.format_finite(number).as_bytes();
-    if number.abs() < 1e15 {
-        text.extend_from_slice(digits.strip_suffix(b".0").unwrap_or(digits));
-    } else {
+/// The most bytes of a number, and of an id.
+pub(crate) const NUMBER_BYTES: usize = 24;
+pub(crate) const ID_BYTES: usize = 10;
+
+/// Writes into room that was made in advance. Its position stays in a register, and short texts are
+/// copied at a fixed length and then cut, which needs no call and no branch.
+pub(crate) struct Pen<'a> {
+    room: &'a mut [u8],
+    len: usize,
+}
+
+impl Pen<'_> {
+    /// Appends to `text` what `write` writes, which is at most `most` bytes.
+    #[inline(always)]
+    pub fn append(text: &mut Vec<u8>, most: usize, write: impl FnOnce(&mut Pen)) {
+        let start = text.len();
+        text.resize(start + most + Snippet::BYTES, 0);
+        let mut pen = Pen { room: &mut text[start..], len: 0 };
+        write(&mut pen);
+        let end = start + pen.len;
+        text.truncate(end);
+    }
+
+    #[inline(always)]
+    pub fn put(&mut self, bytes: &[u8]) {
+        self.put_part(bytes, bytes.len());
+    }
+
+    #[inline(always)]
+    fn put_part(&mut self, bytes: &[u8], len: usize) {
+        self.room[self.len..self.len + bytes.len()].copy_from_slice(bytes);
+        self.len += len;
+    }
+
+    #[inline(always)]
+    pub fn snippet(&mut self, snippet: &Snippet) {
+        self.put_part(&snippet.bytes, snippet.len);
+    }
+
+    /// The shortest text that reads back as the same finite number, with a lower-case `e` and
+    /// without `+` or `.0`.
+    #[inline(always)]
+    pub fn number(&mut self, number: f64) {
+        let mut buffer = zmij::Buffer::new();
+        let digits = buffer.format_finite(number).as_bytes();
         let digits = digits.strip_suffix(b".0").unwrap_or(digits);
-        text.extend(digits.iter().filter(|&&byte| byte != b'+'));
+        if number.abs() < 1e15 {
+            self.put(digits);
+        } else {
+            digits.split(|&byte| byte == b'+').for_each(|part| self.put(part));
+        }
+    }
+
+    /// Ids make up most of the output, so eight digits are found at once, in a register.
+    #[inline(always)]
+    pub fn id(&mut self, id: u32) {
+        if id >= 100_000_000 {
+            return self.put(itoa::Buffer::new().format(id).as_bytes());
+        }
+        // Two lanes of four digits, then four of two, then eight of one, the first digit lowest.
+        // The multiplications and shifts divide by 100 and by 10, exactly for lanes of these sizes.
+        let fours = u64::from(id / 10_000) | u64::from(id % 10_000) << 32;
+        let hundreds = (fours * 10_486) >> 20 & 0x7f_0000_007f;
+        let twos = hundreds | (fours - 100 * hundreds) << 16;
+        let tens = (twos * 103) >> 10 & 0xf_000f_000f_000f;
+        let digits = tens | (twos - 10 * tens) << 8;
+        let zeros = (digits | 1 << 56).trailing_zeros() / 8;
+        let bytes = ((digits | 0x3030_3030_3030_3030) >> (8 * zeros)).to_le_bytes();
+        self.put_part(&bytes, 8 - zeros as usize);
     }
 }
 
-/// The text of [`push_number`], for messages and short outputs.
+/// A number with some text around it, formatted once for many lines.
+#[derive(Clone, Copy)]
+pub(crate) struct Snippet {
+    bytes: [u8; Self::BYTES],
+    len: usize,
+}
+
+impl Snippet {
+    pub const BYTES: usize = 32;
+
+    #[inline]
+    pub fn new(before: &[u8], number: f64, after: &[u8]) -> Self {
+        let mut bytes = [0; Self::BYTES];
+        let mut pen = Pen { room: &mut bytes, len: 0 };
+        pen.put(before);
+        pen.number(number);
+        pen.put(after);
+        Self { len: pen.len, bytes }
+    }
+}
+
+/// Appends the text of [`Pen::number`].
+#[inline]
+pub(crate) fn push_number(text: &mut Vec<u8>, number: f64) {
+    Pen::append(text, NUMBER_BYTES, |pen| pen.number(number));
+}
+
+/// The same text, for messages and short outputs.
 pub(crate) fn number(number: f64) -> String {
     let mut text = Vec::new();
     push_number(&mut text, number);
     text.into_iter().map(char::from).collect()
 }
 
+#[inline]
+pub(crate) fn push_id(text: &mut Vec<u8>, id: u32) {
+    Pen::append(text, ID_BYTES, |pen| pen.id(id));
+}
+
 pub(crate) fn push_integer(text: &mut Vec<u8>, integer: impl itoa::Integer) {
     text.extend_from_slice(itoa::Buffer::new().format(integer).as_bytes());
-}
-
-/// Appends the first `len` bytes. Copying them all and cutting back needs no call and no branch.
-#[inline(always)]
-fn push_short<const N: usize>(text: &mut Vec<u8>, bytes: &[u8; N], len: usize) {
-    let end = text.len() + len;
-    text.extend_from_slice(bytes);
-    text.truncate(end);
-}
-
-/// [`push_integer`] for the ids that make up most of the output. It finds eight digits at once in
-/// a register, which spares the copy of unknown length that a formatter's buffer needs.
-#[inline(always)]
-pub(crate) fn push_id(text: &mut Vec<u8>, id: u32) {
-    const GROUP: u32 = 100_000_000;
-    if id >= GROUP {
-        return push_integer(text, id);
-    }
-    // Two lanes of four digits, then four of two, then eight of one, the first digit lowest. The
-    // multiplications and shifts divide by 100 and by 10, exactly for lanes of these sizes.
-    let fours = u64::from(id / 10_000) | u64::from(id % 10_000) << 32;
-    let hundreds = (fours * 10_486) >> 20 & 0x7f_0000_007f;
-    let twos = hundreds | (fours - 100 * hundreds) << 16;
-    let tens = (twos * 103) >> 10 & 0xf_000f_000f_000f;
-    let digits = tens | (twos - 10 * tens) << 8;
-    let zeros = (digits | 1 << 56).trailing_zeros() / 8;
-    let bytes = ((digits | 0x3030_3030_3030_3030) >> (8 * zeros)).to_le_bytes();
-    push_short(text, &bytes, 8 - zeros as usize);
-}
-
-/// A number with some text around it, formatted once for many lines.
-pub(crate) struct Snippet {
-    bytes: [u8; 32],
-    len: usize,
-}
-
-impl Snippet {
-    /// A blank, the number (at most 24 bytes), and a few bytes more.
-    pub fn new(number: f64, ending: &[u8], scratch: &mut Vec<u8>) -> Self {
-        let start = scratch.len();
-        scratch.push(b' ');
-        push_number(scratch, number);
-        scratch.extend_from_slice(ending);
-        let mut snippet = Self { bytes: [0; 32], len: scratch.len() - start };
-        snippet.bytes[..snippet.len].copy_from_slice(&scratch[start..]);
-        scratch.truncate(start);
-        snippet
-    }
-
-    #[inline(always)]
-    pub fn push(&self, text: &mut Vec<u8>) {
-        push_short(text, &self.bytes, self.len);
-    }
 }
 
 /// A user's text on one line, with nothing in it that a terminal or a reader would obey.

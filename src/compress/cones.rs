@@ -11,6 +11,7 @@ use super::levels::Level;
 use super::pairing::{Chunk, Evaluator, Pairing, counted, take_list};
 use crate::cone::{Cone, Digest, unknown_face};
 use crate::error::Result;
+use crate::pages::prefetch;
 
 /// Pairs the simplices of each cone, which must come with their fates.
 pub(crate) struct Planner {
@@ -193,6 +194,14 @@ impl Images {
         let [names, names_above] = &mut self.names;
         names_above.clear();
         self.found.clear();
+        // Each search starts with two loads from memory. Begun together, they overlap.
+        let owners = || above.chunk_by(|a, b| a.owner == b.owner).map(|run| run[0].owner as usize);
+        for faces in owners().filter_map(|owner| Some(&self.stars[m].get(owner)?.faces)) {
+            (0..8).for_each(|eighth| prefetch(faces, faces.len() * eighth / 8));
+        }
+        if let Some(stars) = self.stars.get(m + 1) {
+            owners().for_each(|owner| prefetch(stars, owner));
+        }
         for simplex in above {
             let faces = &self.stars[m].get(simplex.owner as usize).ok_or_else(unknown_face)?.faces;
             let found =

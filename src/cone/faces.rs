@@ -4,7 +4,7 @@
 //! the faces do. So each layer comes from the one below, by visiting each subset of each row.
 
 use super::ranks::Ranks;
-use super::{Cone, Layer, unrolled};
+use super::{Cone, Layer};
 use crate::batch::NO_VERTEX;
 use crate::cloud::MAX_DIMENSION;
 use crate::geometry::{Flat, Space, are_independent};
@@ -96,7 +96,14 @@ impl Faces {
                 self.hull.extend(&ids[self.longer[m]..self.longer[m - 1]]);
             }
             let (lower, upper) = cone.layers.split_at_mut(m);
-            unrolled!(m => self.fill(m, &lower[m - 1], &mut upper[0]));
+            let (below, layer) = (&lower[m - 1], &mut upper[0]);
+            // A constant lets the loops unroll.
+            match m {
+                2 => self.fill(2, below, layer),
+                3 => self.fill(3, below, layer),
+                4 => self.fill(4, below, layer),
+                _ => self.fill(m, below, layer),
+            }
         }
     }
 

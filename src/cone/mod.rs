@@ -164,32 +164,6 @@ fn build_in<S: Space>(
     }
 }
 
-/// Evaluates `$call` with a constant for each small `$m`, so that its loops unroll.
-macro_rules! unrolled {
-    ($m:ident => $call:expr) => {
-        match $m {
-            1 => {
-                let $m = 1;
-                $call
-            }
-            2 => {
-                let $m = 2;
-                $call
-            }
-            3 => {
-                let $m = 3;
-                $call
-            }
-            4 => {
-                let $m = 4;
-                $call
-            }
-            _ => $call,
-        }
-    };
-}
-use unrolled;
-
 /// The error for a conflict that is no simplex of the complex so far.
 #[cold]
 pub(crate) fn unknown_face() -> Error {

@@ -4,11 +4,13 @@ mod ball;
 mod circumsphere;
 mod exact;
 mod float;
+mod lanes;
 mod predicates;
 mod space;
 
-pub(crate) use ball::enclosing_radius;
+pub(crate) use ball::{MAX_VERTICES, Simplices};
 pub(crate) use circumsphere::Circumsphere;
 pub(crate) use float::squared_distance;
+pub(crate) use lanes::LANES;
 pub(crate) use predicates::{are_independent, in_sphere, orientation, side};
 pub(crate) use space::{Flat, Full, Space};

@@ -150,9 +150,10 @@ impl Determinant<'_> {
         }
         exact::in_machine_integers(self)
             .or_else(|| match self.points.len() {
-                0..=5 => self.scaled_filter(&mut [[0.0; 2]; 1 << 5]),
-                6..=7 => self.scaled_filter(&mut [[0.0; 2]; 1 << 7]),
-                rows => self.scaled_filter(&mut vec![[0.0; 2]; 1 << rows]),
+                0..=5 => self.scaled_filter::<5>(&mut [[0.0; 2]; 1 << 5]),
+                6 => self.scaled_filter::<6>(&mut [[0.0; 2]; 1 << 6]),
+                7 => self.scaled_filter::<7>(&mut [[0.0; 2]; 1 << 7]),
+                rows => self.scaled_filter::<MAX_ROWS>(&mut vec![[0.0; 2]; 1 << rows]),
             })
             .unwrap_or_else(|| exact::in_big_integers(self))
     }
@@ -163,11 +164,16 @@ impl Determinant<'_> {
     /// the minor of order k, so the error is at most (14 + n(n + 3)/2)·u times the permanent; the
     /// bound is twice that. Entries are scaled to at most 192, so nothing overflows, and the sum of
     /// all underflows stays below 13·13!·2¹⁴·192·10⁻³²³, which the floor covers.
-    fn scaled_filter(&self, minors: &mut [[f64; 2]]) -> Option<Ordering> {
+    fn scaled_filter<const N: usize>(&self, minors: &mut [[f64; 2]]) -> Option<Ordering> {
         let n = self.points.len();
-        let differences = self.points.iter().flat_map(|p| p.iter().zip(self.origin));
-        let scale = power_of_two_scale(differences.fold(0.0, |m, (x, o)| (x - o).abs().max(m)));
-        let mut rows = [[0.0; MAX_ROWS]; MAX_ROWS];
+        let mut largest = 0.0;
+        for point in self.points {
+            for size in point.iter().zip(self.origin).map(|(x, o)| (x - o).abs()) {
+                largest = if size > largest { size } else { largest };
+            }
+        }
+        let scale = power_of_two_scale(largest);
+        let mut rows = [[0.0; N]; N];
         for (row, point) in rows.iter_mut().zip(self.points) {
             let difference = |axis: usize| (point[axis] - self.origin[axis]) * scale;
             for (j, entry) in row[..self.space.rank()].iter_mut().enumerate() {
@@ -178,17 +184,25 @@ impl Determinant<'_> {
             }
         }
         minors[0] = [1.0; 2];
-        for columns in 1..1usize << n {
-            // Expanding along the first of the last k rows lets the signs start with plus.
-            let row = &rows[n - columns.count_ones() as usize];
-            let (mut rest, mut sign, mut sum) = (columns, 1.0, [0.0; 2]);
-            while rest != 0 {
-                let column = rest.trailing_zeros() as usize;
-                let [minor, permanent] = minors[columns ^ (1 << column)];
-                sum = [sum[0] + sign * row[column] * minor, sum[1] + row[column].abs() * permanent];
-                (rest, sign) = (rest & (rest - 1), -sign);
+        for order in 1..=n {
+            // Expanding along the first of the last rows lets the signs start with plus.
+            let row = &rows[n - order];
+            let signed = [row.map(|x| [x, x.abs()]), row.map(|x| [-x, x.abs()])];
+            let mut columns = (1usize << order) - 1;
+            while columns < 1 << n {
+                let (mut rest, mut sum) = (columns, [0.0; 2]);
+                for term in 0..order {
+                    let column = rest.trailing_zeros() as usize;
+                    let (entry, minor) =
+                        (signed[term % 2][column], minors[columns ^ (1 << column)]);
+                    sum = [sum[0] + entry[0] * minor[0], sum[1] + entry[1] * minor[1]];
+                    rest &= rest - 1;
+                }
+                minors[columns] = sum;
+                // The next set of as many columns, by Gosper's rule.
+                let carried = columns + (columns & columns.wrapping_neg());
+                columns = carried | (columns ^ carried) >> (2 + columns.trailing_zeros());
             }
-            minors[columns] = sum;
         }
         let [value, permanent] = minors[(1 << n) - 1];
         let bound = (14 + n * (n + 3) / 2) as f64 * f64::EPSILON * permanent + 1e-300;

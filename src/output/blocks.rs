@@ -7,7 +7,7 @@ use crate::chain::ChainComplex;
 use crate::error::Result;
 use crate::monitor::Monitor;
 use crate::table::Table;
-use crate::text::{Snippet, push_id, push_number};
+use crate::text::{ID_BYTES, NUMBER_BYTES, Pen, Snippet};
 
 /// Lines to a piece: few enough for its text to stay in the cache.
 const PIECE: usize = 4096;
@@ -64,20 +64,9 @@ fn write_blocks(
     })
 }
 
-#[inline(always)]
-fn push_line(
-    text: &mut Vec<u8>,
-    radius: f64,
-    value: &Snippet,
-    boundary: impl Iterator<Item = u32>,
-) {
-    push_number(text, radius);
-    value.push(text);
-    boundary.for_each(|id| {
-        text.push(b' ');
-        push_id(text, id);
-    });
-    text.push(b'\n');
+/// The most bytes of some lines that have `entries` in their boundaries together.
+fn room(lines: usize, entries: usize) -> usize {
+    lines * (NUMBER_BYTES + Snippet::BYTES) + entries * (ID_BYTES + 1)
 }
 
 impl Blocks for Table {
@@ -87,10 +76,22 @@ impl Blocks for Table {
 
     fn push_lines(&self, dimension: usize, ids: Range<usize>, text: &mut Vec<u8>) {
         for run in self.runs(dimension, ids) {
-            let value = Snippet::new(run.value, b" ;", text);
-            for (index, &radius) in run.radii.iter().enumerate() {
-                push_line(text, radius, &value, run.boundary(index));
-            }
+            let (value, len) = (Snippet::new(b" ", run.value, b" ;"), run.radii.len());
+            Pen::append(text, room(len, len * (dimension + 1)), |pen| {
+                for (index, &radius) in run.radii.iter().enumerate() {
+                    pen.number(radius);
+                    pen.snippet(&value);
+                    if let Some((base, facets)) = run.boundary(index) {
+                        pen.put(b" ");
+                        pen.id(base);
+                        for facet in facets {
+                            pen.put(b" ");
+                            pen.id(facet);
+                        }
+                    }
+                    pen.put(b"\n");
+                }
+            });
         }
     }
 }
@@ -103,9 +104,17 @@ impl Blocks for ChainComplex {
     fn push_lines(&self, dimension: usize, mut ids: Range<usize>, text: &mut Vec<u8>) {
         let block = &self.blocks[dimension];
         for run in block.grades[ids.clone()].chunk_by(|a, b| a.value == b.value) {
-            let value = Snippet::new(run[0].value, b" ;", text);
-            for (grade, id) in run.iter().zip(&mut ids) {
-                push_line(text, grade.radius, &value, block.boundary(id).iter().copied());
+            let value = Snippet::new(b" ", run[0].value, b" ;");
+            for (grade, boundary) in run.iter().zip((&mut ids).map(|id| block.boundary(id))) {
+                Pen::append(text, room(1, boundary.len()), |pen| {
+                    pen.number(grade.radius);
+                    pen.snippet(&value);
+                    for &id in boundary {
+                        pen.put(b" ");
+                        pen.id(id);
+                    }
+                    pen.put(b"\n");
+                });
             }
         }
     }

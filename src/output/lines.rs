@@ -5,7 +5,9 @@ use crate::chain::Block;
 use crate::cloud::MAX_DIMENSION;
 use crate::cone::{Cone, Digest};
 use crate::error::Result;
-use crate::text::{Snippet, one_line, push_id, push_integer, push_number};
+use crate::text::{
+    ID_BYTES, NUMBER_BYTES, Pen, Snippet, one_line, push_id, push_integer, push_number,
+};
 
 /// A line `v0 … vk ; radius value` for each simplex.
 pub(crate) struct SimplexLines<'a> {
@@ -17,28 +19,30 @@ impl Digest for SimplexLines<'_> {
     type Part = Vec<u8>;
 
     fn digest(&self, cone: &Cone, _: &[f64], text: &mut Vec<u8>) {
-        let ending = Snippet::new(cone.value, b"\n", text);
+        let ending = Snippet::new(b" ", cone.value, b"\n");
         let mut simplex = [0; MAX_DIMENSION + 2];
         for (m, layer) in cone.layers().iter().enumerate() {
-            for (index, &radius) in layer.radii.iter().enumerate() {
-                let mut base = &layer.vertices[index * m..][..m];
-                let mut last = cone.vertex;
-                if let Some(rows) = self.rows {
-                    for (row, &vertex) in simplex.iter_mut().zip(base.iter().chain([&last])) {
-                        *row = rows[vertex as usize];
+            let line = (m + 1) * (ID_BYTES + 1) + NUMBER_BYTES + Snippet::BYTES;
+            Pen::append(text, layer.len * line, |pen| {
+                for (index, &radius) in layer.radii.iter().enumerate() {
+                    let (mut base, mut last) = (&layer.vertices[index * m..][..m], cone.vertex);
+                    if let Some(rows) = self.rows {
+                        for (row, &vertex) in simplex.iter_mut().zip(base.iter().chain([&last])) {
+                            *row = rows[vertex as usize];
+                        }
+                        simplex[..=m].sort_unstable();
+                        (base, last) = (&simplex[..m], simplex[m]);
                     }
-                    simplex[..=m].sort_unstable();
-                    (base, last) = (&simplex[..m], simplex[m]);
+                    for &vertex in base {
+                        pen.id(vertex);
+                        pen.put(b" ");
+                    }
+                    pen.id(last);
+                    pen.put(b" ; ");
+                    pen.number(radius);
+                    pen.snippet(&ending);
                 }
-                for &vertex in base {
-                    push_id(text, vertex);
-                    text.push(b' ');
-                }
-                push_id(text, last);
-                text.extend_from_slice(b" ; ");
-                push_number(text, radius);
-                ending.push(text);
-            }
+            });
         }
     }
 }

@@ -75,6 +75,9 @@ impl ChainComplex {
     /// Bars of length zero are left out.
     ///
     /// The complex must reach dimension `degree + 1`, or else no class dies.
+    ///
+    /// # Errors
+    /// If the line is not as [`Line`] describes, or the monitor is cancelled.
     pub fn barcode(&self, degree: usize, line: Line, monitor: &Monitor) -> Result<Vec<Bar>> {
         line.check()?;
         if degree >= self.blocks.len() {

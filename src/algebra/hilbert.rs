@@ -118,6 +118,10 @@ impl Hilbert {
 
 impl ChainComplex {
     /// The Hilbert function of the homology of one degree: its dimension at each grade of a grid.
+    ///
+    /// # Errors
+    /// If the window has an empty or infinite range or a resolution out of bounds, or the monitor
+    /// is cancelled.
     pub fn hilbert(&self, degree: usize, window: Window, monitor: &Monitor) -> Result<Hilbert> {
         window.check()?;
         Ok(self.sample(degree, &self.betti(degree, monitor)?, window))
@@ -162,14 +166,12 @@ impl ChainComplex {
             let start = row.windows(length).rposition(|run| run.iter().all(is_feature))?;
             Some(coarse.radii[(start + length).min(steps - 1)])
         };
-        let ends = |length| coarse.rows().filter_map(|row| last_run(row, length)).collect();
-        let mut ends: Vec<f64> =
-            Some(ends(LASTING)).filter(|e: &Vec<_>| !e.is_empty()).unwrap_or_else(|| ends(1));
+        let mut ends: Vec<f64> = coarse.rows().filter_map(|row| last_run(row, LASTING)).collect();
+        if ends.is_empty() {
+            ends = coarse.rows().filter_map(|row| last_run(row, 1)).collect();
+        }
         ends.sort_by(f64::total_cmp);
-        let reach = ends.get(ends.len() * 9 / 10).map_or(greatest, |end| end * 1.1);
-        // Features that outlive the complex show that it was cut off, so nothing is known beyond.
-        let is_cut = coarse.rows().filter_map(<[u32]>::last).any(is_feature);
-        if is_cut { reach.min(greatest) } else { reach.min(f64::MAX) }
+        (ends.get(ends.len() * 9 / 10).unwrap_or(&greatest) * 1.1).min(f64::MAX)
     }
 }
 
@@ -182,7 +184,7 @@ pub(crate) fn bulk(mut numbers: Vec<f64>) -> (f64, f64) {
     let fence = if low < high { 3.0 * (high - low) } else { f64::INFINITY };
     let inside = numbers.into_iter().filter(|number| (low - fence..=high + fence).contains(number));
     let (first, last) = inside.fold((low, high), |(first, last), n| (first.min(n), last.max(n)));
-    let margin = if first < last { last / 50.0 - first / 50.0 } else { first.abs().max(1.0) / 2.0 };
+    let margin = if first < last { last / 25.0 - first / 25.0 } else { first.abs().max(1.0) / 2.0 };
     ((first - margin).max(f64::MIN), (last + margin).min(f64::MAX))
 }
 

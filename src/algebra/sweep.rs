@@ -101,14 +101,15 @@ impl Sweep {
     }
 
     fn add_cycle(&mut self, value: f64, cycle: &[u32]) {
-        if let Some(lead) = self.rewrite(cycle) {
+        if let Some(lead) = self.rewrite(&self.ranks(cycle)) {
             self.add_generator(lead, value);
         }
         self.generators.clear();
     }
 
     fn add_boundary(&mut self, grade: Grade, boundary: &[u32]) {
-        if let Some(lead) = self.rewrite(boundary) {
+        let cells = self.ranks(boundary);
+        if let Some(lead) = self.rewrite(&cells) {
             if self.order.time(lead) == grade.radius {
                 let (cells, mut generators) = self.remainder(lead);
                 self.generators.add(&generators);
@@ -118,14 +119,38 @@ impl Sweep {
             self.add_generator(lead, grade.value);
             self.generators.flip(lead);
         }
+        self.renew_rule(cells, grade.radius);
         self.add_relation(grade);
+    }
+
+    fn ranks(&self, cycle: &[u32]) -> Tail {
+        let ranks = cycle.iter().map(|&cell| self.order.ranks[cell as usize]);
+        ranks.filter(|&rank| rank != NONE).collect()
     }
 
     /// Rewrites a cycle down to the first cell that has no rule, and takes that cell out.
     fn rewrite(&mut self, cycle: &[u32]) -> Option<u32> {
-        let ranks = cycle.iter().map(|&cell| self.order.ranks[cell as usize]);
-        ranks.filter(|&rank| rank != NONE).for_each(|rank| self.cells.flip(rank));
+        self.cells.add(cycle);
         self.rules.apply(&mut self.cells, &mut self.generators)
+    }
+
+    /// A boundary that has just been rewritten is itself a rule for its greatest cell. It takes
+    /// the place of a longer one, as new points give short cycles to old cells.
+    fn renew_rule(&mut self, mut cells: Tail, radius: f64) {
+        let Some(greatest) = (0..cells.len()).max_by_key(|&place| cells[place]) else { return };
+        let lead = cells.swap_remove(greatest);
+        let length = self.rules.len(lead);
+        if cells.len() < length {
+            let mut generators = self.relations.reduce(&mut self.generators, self.order.time(lead));
+            self.generators.add(&generators);
+            if self.order.time(lead) == radius {
+                // Their sum is about to be a relation at this radius.
+                generators.clear();
+            }
+            if cells.len() + generators.len() < length {
+                self.rules.insert(lead, &cells, &generators);
+            }
+        }
     }
 
     /// Takes out the cells that are left below `lead`, as cells and generators.
@@ -188,6 +213,12 @@ impl Rules {
         self.symbols.extend([cells.len() as u32, generators.len() as u32]);
         self.symbols.extend_from_slice(cells);
         self.symbols.extend_from_slice(generators);
+    }
+
+    /// The number of symbols in the rule of a cell that has one.
+    fn len(&self, cell: u32) -> usize {
+        let start = self.starts[cell as usize];
+        self.symbols[start] as usize + self.symbols[start + 1] as usize
     }
 
     /// Rewrites the greatest cell until it has no rule, and then removes and returns it.

@@ -165,6 +165,18 @@ fn a_complex_without_blocks_has_no_homology() {
 }
 
 #[test]
+fn a_window_needs_finite_ranges_and_a_resolution_within_bounds() {
+    let new = Window::new;
+    let resolutions = [0, 1, 4097].map(|samples| new().resolution(samples));
+    let ranges =
+        [new().radii(1.0, 0.0), new().radii(0.0, f64::INFINITY), new().values(f64::NAN, 1.0)];
+    for window in resolutions.into_iter().chain(ranges) {
+        let error = ChainComplex::default().hilbert(0, window, &Monitor::new()).unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::Input);
+    }
+}
+
+#[test]
 fn a_cancelled_monitor_stops_every_job() {
     let (complex, monitor) = (random_complex(&mut Pcg64::seed_from_u64(1)), Monitor::new());
     monitor.cancel();

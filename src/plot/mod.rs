@@ -91,6 +91,10 @@ impl Picture {
 
 impl ChainComplex {
     /// Draws the Hilbert function of the homology of one degree over radius and value.
+    ///
+    /// # Errors
+    /// If the window has an empty or infinite range or a resolution out of bounds, or the monitor
+    /// is cancelled.
     pub fn plot(&self, degree: usize, plot: Plot<'_>, monitor: &Monitor) -> Result<Picture> {
         plot.window.check()?;
         let betti = self.betti(degree, monitor)?;

@@ -65,6 +65,15 @@ fn far_outliers_do_not_stretch_the_ranges() {
 }
 
 #[test]
+fn a_loop_that_closes_at_the_greatest_radius_shows() {
+    let corners = vec![0.0, 0.0, 8.0, 0.0, 8.0, 6.0, 0.0, 6.0];
+    let cut = Bifiltration::new(Cloud::new(2, corners, vec![0.0; 4]).unwrap()).max_radius(4.5);
+    let hilbert = cut.compressed().unwrap().hilbert(1, Window::new(), &Monitor::new()).unwrap();
+    let alive = hilbert.counts.iter().filter(|&&count| count == 1).count();
+    assert!(alive > hilbert.counts.len() / 30, "{alive}");
+}
+
+#[test]
 fn labels_are_escaped_text() {
     let input = format!("east,</text><g>,a&b (µm)\n{}", RECTANGLE.replace(' ', ","));
     let picture = svg("", &input);

@@ -217,6 +217,9 @@ fn find_bases(
     for (&count, &offset) in layer.counts.iter().zip(&starts[first..]) {
         end += count;
         for index in end - count..end {
+            if let Some(&owner) = layer.owners.get(index + 3 * AHEAD) {
+                prefetch(starts, owner as usize);
+            }
             if let Some(&[before, owner]) = layer.owners.get(index + AHEAD..index + AHEAD + 2)
                 && owner != before
             {
@@ -245,10 +248,15 @@ fn search(known: &[u32], mut from: u32, to: u32, key: u32) -> Option<u32> {
         len -= half;
     }
     let rest = &known[from as usize..];
-    let is_before = |(&other, index): (&u32, u32)| u32::from((index < len) & (other < key));
     from += match rest.first_chunk::<WINDOW>() {
-        Some(window) => (0..WINDOW).map(|i| is_before((&window[i], i as u32))).sum::<u32>(),
-        None => rest.iter().zip(0..).map(is_before).sum(),
+        Some(window) => {
+            let mut before = 0;
+            for (index, &other) in window.iter().enumerate() {
+                before += u32::from(((index as u32) < len) & (other < key));
+            }
+            before
+        }
+        None => rest[..len as usize].partition_point(|&other| other < key) as u32,
     };
     (from < to && known[from as usize] == key).then_some(from)
 }

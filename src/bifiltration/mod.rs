@@ -18,6 +18,7 @@ use crate::compress::{Compressor, Grid, Planner};
 use crate::cone::{Digest, Pipeline, Radius, Recipe};
 use crate::error::{Error, Result};
 use crate::monitor::Monitor;
+use crate::pages::Pages;
 use crate::state::LogReader;
 use crate::table::{Packer, Table};
 use crate::text::number;
@@ -286,21 +287,20 @@ impl Bifiltration {
         points: Range<u64>,
     ) -> Result<Pipeline<Feed, D>> {
         self.check_limits()?;
-        let mut skipped = Vec::new();
+        let mut skipped = Pages::default();
         let feed = match &self.origin {
             Origin::Cloud(sorted) => {
                 Feed::Cloud(Box::new(Triangulator::new(sorted.clone(), self.end()? as usize)))
             }
             Origin::State { folder, .. } => {
                 let mut reader = LogReader::open(folder)?;
-                reader.seek(points.start, &mut skipped)?;
+                reader.seek_with(points.start, |coordinates| skipped.extend(coordinates))?;
                 Feed::Log(Box::new(reader))
             }
         };
         let total = (points.end < u64::MAX).then(|| points.end.saturating_sub(points.start));
         self.monitor.begin("bifiltration", "points", total);
-        let mut pipeline = Pipeline::new(feed, digest, recipe, self.monitor.clone());
-        pipeline.skip(&skipped)?;
+        let pipeline = Pipeline::new(feed, skipped, digest, recipe, self.monitor.clone());
         Ok(pipeline.within(points, self.max_value))
     }
 }

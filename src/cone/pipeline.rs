@@ -43,7 +43,14 @@ pub(crate) struct Pipeline<S, D: Digest> {
 }
 
 impl<S: Source, D: Digest> Pipeline<S, D> {
-    pub fn new(source: S, digest: D, recipe: Recipe, monitor: Monitor) -> Self {
+    /// `skipped` has the coordinates of the points before the source's first.
+    pub fn new(
+        source: S,
+        skipped: Pages<f64>,
+        digest: D,
+        recipe: Recipe,
+        monitor: Monitor,
+    ) -> Self {
         let count = 4 * rayon::current_num_threads().min(16);
         Self {
             source,
@@ -52,7 +59,7 @@ impl<S: Source, D: Digest> Pipeline<S, D> {
             points: 0..u64::MAX,
             max_value: f64::INFINITY,
             monitor,
-            coordinates: Pages::default(),
+            coordinates: skipped,
             batches: Default::default(),
             builders: (0..count).map(|_| Builder::default()).collect(),
             parts: [(); 2].map(|()| (0..count).map(|_| D::Part::default()).collect()),
@@ -64,11 +71,6 @@ impl<S: Source, D: Digest> Pipeline<S, D> {
 
     pub fn within(self, points: Range<u64>, max_value: f64) -> Self {
         Self { has_ended: points.is_empty(), points, max_value, ..self }
-    }
-
-    /// Takes the coordinates of points that the source skips.
-    pub fn skip(&mut self, coordinates: &[f64]) -> Result<()> {
-        self.coordinates.extend(coordinates)
     }
 
     /// Whether the stream has passed its limits, so that no later point can matter.

@@ -79,7 +79,7 @@ impl Triangulation {
         batch.truncate(batch.ends.len());
         // A row has 2^dimension faces or so, and costs about as much to find.
         let rows = batch.conflicts.len() / (self.dimension() + 1);
-        let wanted = (1 << 17 >> self.dimension().max(3)) * batch.len() / rows.max(1);
+        let wanted = (1 << 16 >> self.dimension().max(3)) * batch.len() / rows.max(1);
         self.appetite = wanted.clamp(1, 2 * self.appetite);
         result
     }

@@ -1,0 +1,48 @@
+"""Exact sublevel Delaunay bifiltrations for two-parameter topological data analysis.
+
+>>> import bifil
+>>> b = bifil.build([[0, 0], [8, 0], [8, 6], [0, 6], [4, 3]], [0, 0, 0, 1, 2])
+>>> b.barcode(1, at_value=1)
+array([[4., 5.]])
+
+`build` takes points, `load` and `tail` read a state, and `Engine` writes one.
+"""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
+from . import _native
+
+__version__ = _native.VERSION
+
+__all__ = [
+    "Bifiltration",
+    "ChainComplex",
+    "Engine",
+    "Hilbert",
+    "Picture",
+    "Presentation",
+    "PushError",
+    "Record",
+    "build",
+    "load",
+    "tail",
+]
+
+if _TYPE_CHECKING:
+    from ._bifiltration import Bifiltration, build, load
+    from ._chain import ChainComplex, Presentation
+    from ._pictures import Hilbert, Picture
+    from ._stream import Engine, PushError, Record, tail
+else:
+    # Names load on first use, so that the command starts without importing NumPy.
+    def __getattr__(name: str) -> object:
+        if name in __all__:
+            for module in ("._chain", "._pictures", "._stream", "._bifiltration"):
+                if found := getattr(_import_module(module, __name__), name, None):
+                    globals()[name] = found
+                    return found
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

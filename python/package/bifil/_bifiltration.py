@@ -1,0 +1,322 @@
+"""The bifiltration of a cloud or of a state, and its homology.
+
+A result holds its points, so it depends on no file and on no array of the caller.
+"""
+
+import math
+import warnings
+from dataclasses import replace
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _native
+from ._chain import ChainComplex, Presentation, integers, pairs
+from ._input import (
+    Floats,
+    Integers,
+    Options,
+    PathLike,
+    Radius,
+    as_count,
+    as_floats,
+    as_number,
+    as_options,
+    as_path,
+    as_points,
+    as_range,
+    as_values,
+)
+from ._optional import require
+from ._pictures import Hilbert, Picture
+
+
+def build(
+    points: ArrayLike,
+    values: ArrayLike | None = None,
+    *,
+    function: Literal["knn", "dtm", "codensity", "eccentricity", "height", "random"] | None = None,
+    k: int | None = None,
+    bandwidth: float | None = None,
+    seed: int | None = None,
+    radius: Radius = "cech",
+    max_dim: int | None = None,
+    max_radius: float | None = None,
+    max_value: float | None = None,
+    compress: bool = False,
+    grid: int | None = None,
+    threads: int | None = None,
+) -> "Bifiltration":
+    """Compute the sublevel Delaunay bifiltration of points with values.
+
+    Args:
+        points: Any array-like with a point in each row, in any order.
+        values: A value for each point. Low values enter first.
+        function: Computes the values instead.
+        k: The number of neighbours of "knn" and "dtm", by default 20.
+        bandwidth: That of "codensity", by default chosen from the distances.
+        seed: That of "random", by default 0.
+        radius: "cech" grades a simplex by its minimum enclosing ball, "delaunay" by its smallest
+            empty sphere. Both give the same homology.
+        max_dim: Keep only the simplices up to this dimension.
+        max_radius: Keep only the simplices up to this radius.
+        max_value: Keep only the points up to this value.
+        compress: Give the smallest equivalent chain complex, whose generators are not simplices.
+        grid: With `compress`, round grades up to a grid of so many lines each way first.
+        threads: How many to use, by default one for each core.
+
+    Raises:
+        ValueError: For bad input, with the row and the cause.
+    """
+    options = as_options(radius, max_dim, max_radius, max_value, threads, grid, compress)
+    if (values is None) == (function is None):
+        raise ValueError("give either values, or a function that computes them, such as 'knn'")
+    table = as_points(points)
+    dimension, coordinates = table.shape[1], table.tobytes()
+    if values is not None:
+        if not (k is None and bandwidth is None and seed is None):
+            raise ValueError("k, bandwidth and seed belong to a function; drop them, or the values")
+        cloud = dimension, coordinates, as_values(values, len(table)).tobytes()
+    else:
+        parameters = (
+            None if k is None else as_count("k", k, least=1),
+            None if bandwidth is None else as_number("bandwidth", bandwidth),
+            0 if seed is None else as_count("seed", seed, most=2**64 - 1),
+        )
+        found = _native.evaluate(str(function), parameters, dimension, coordinates, options.threads)
+        cloud = dimension, coordinates, bytes(found)
+    source = _native.Source.of_cloud(*cloud, options)
+    return Bifiltration(source, cloud, options, bool(compress), function or "value")
+
+
+def load(
+    state: PathLike,
+    *,
+    radius: Radius = "cech",
+    max_dim: int | None = None,
+    max_radius: float | None = None,
+    max_value: float | None = None,
+    compress: bool = False,
+    grid: int | None = None,
+    threads: int | None = None,
+) -> "Bifiltration":
+    """Compute the bifiltration of the points now in a state, whose writer may go on.
+
+    The options are those of `build`. Vertex ids count the points in the order they were pushed.
+
+    Raises:
+        OSError: If the folder is no state, or cannot be read.
+    """
+    options = as_options(radius, max_dim, max_radius, max_value, threads, grid, compress)
+    source = _native.Source.of_state(as_path(state), False, options)
+    for warning in source.warnings():
+        warnings.warn(warning, RuntimeWarning, stacklevel=2)
+    dimension, coordinates, values = source.cloud()
+    cloud = dimension, bytes(coordinates), bytes(values)
+    return Bifiltration(source, cloud, options, bool(compress), "value")
+
+
+class Bifiltration(ChainComplex):
+    """A computed bifiltration, from `build` or `load`. It never changes, and it pickles.
+
+    Its generators are simplices unless it is compressed. Homology is over Z/2.
+    """
+
+    def __init__(
+        self,
+        source: _native.Source,
+        cloud: tuple[int, bytes, bytes],
+        options: Options,
+        compressed: bool,
+        value_label: str,
+    ) -> None:
+        super().__init__(source.compressed() if compressed else source.complex(), options.threads)
+        self._rows = source.rows()
+        self._cloud = cloud
+        self._options = options
+        self._compressed = compressed
+        self._value_label = value_label
+        self._by_degree: dict[int, _native.Complex] = {}
+
+    def __repr__(self) -> str:
+        count, dimension = self.points.shape
+        kind = "generators, compressed" if self.compressed else "simplices"
+        return f"<bifil.Bifiltration of {count} points in {dimension}D: {len(self)} {kind}>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**super().__getstate__(), "_by_degree": {}}
+
+    @property
+    def points(self) -> Floats:
+        """The points, read-only, in the order given: vertex i is `points[i]`."""
+        return np.frombuffer(self._cloud[1]).reshape(-1, self._cloud[0])
+
+    @property
+    def values(self) -> Floats:
+        """The value of each of the `points`, read-only."""
+        return np.frombuffer(self._cloud[2])
+
+    @property
+    def compressed(self) -> bool:
+        """Whether this was made with `compress=True`."""
+        return self._compressed
+
+    def simplices(self, dim: int) -> Integers:
+        """A row for each simplex of a dimension, with its vertices as input rows, ascending.
+
+        The order is that of `grades` and `boundary`.
+        """
+        dim = as_count("dim", dim)
+        if self.compressed:
+            raise ValueError(
+                "the generators of a compressed complex are not simplices; "
+                "use grades() and boundary(), or build with compress=False"
+            )
+        if dim >= len(self.sizes):
+            return np.empty((0, dim + 1), np.int64)
+        rows = np.arange(self.sizes[0]) if self._rows is None else integers(self._rows)
+        vertices: Integers = rows[: self.sizes[0], np.newaxis]
+        for step in range(1, dim + 1):
+            # In colexicographic order the first facet lacks only the last vertex.
+            facets = np.frombuffer(self._native.entries(step), np.uint32).reshape(-1, step + 1)
+            vertices = np.column_stack([vertices[facets[:, 0]], vertices[facets[:, -1], -1]])
+        if self._rows is not None:
+            vertices.sort(axis=1)
+        return vertices
+
+    def boundary(self, dim: int) -> NDArray[Any]:
+        dim = as_count("dim", dim)
+        if self.compressed:
+            return super().boundary(dim)
+        if dim == 0:
+            return np.empty((self.sizes[0] if self.sizes else 0, 0), np.int64)
+        return integers(self._native.entries(dim)).reshape(-1, dim + 1)
+
+    boundary.__doc__ = ChainComplex.boundary.__doc__
+
+    def to_gudhi(self, at_value: float = math.inf) -> Any:
+        """The simplices up to a value as a `gudhi.SimplexTree`, filtered by radius, not squared.
+
+        Vertices are input rows. A compressed result builds these simplices anew, with no `grid`.
+        """
+        at_value = as_number("at_value", at_value)
+        tree = require("gudhi", "to_gudhi()").SimplexTree()
+        whole = self
+        if self.compressed:
+            limit = min(at_value, self._options.max_value)
+            options = replace(self._options, max_value=limit, grid=None)
+            source = _native.Source.of_cloud(*self._cloud, options)
+            whole = Bifiltration(source, self._cloud, options, False, self._value_label)
+        for dim in range(len(whole.sizes)):
+            radii, values = whole.grades(dim).T
+            count = np.searchsorted(values, at_value, side="right")
+            tree.insert_batch(whole.simplices(dim)[:count].T, radii[:count])
+        return tree
+
+    def presentation(self, degree: int) -> Presentation:
+        """A minimal presentation of the homology of a degree: 0 for components, 1 for loops."""
+        degree = self._degree(degree)
+        return Presentation(self._complex_for(degree).presentation(degree), self._threads, degree)
+
+    def betti(self, degree: int) -> tuple[Floats, Floats, Floats]:
+        """The bigraded Betti numbers: rows (radius, value) for the generators, the relations and
+        the relations among those, each grade as often as it counts."""
+        degree = self._degree(degree)
+        generators, relations, syzygies = map(pairs, self._complex_for(degree).betti(degree))
+        return generators, relations, syzygies
+
+    def barcode(
+        self,
+        degree: int,
+        *,
+        at_value: float | None = None,
+        at_radius: float | None = None,
+        line: ArrayLike | None = None,
+    ) -> Floats:
+        """A row (birth, death) for each bar along a line, by birth and then by death.
+
+        A class that never dies has the death `inf`. Give one of:
+
+        Args:
+            at_value: Fix the value, `math.inf` for all points. Births and deaths are radii.
+            at_radius: Fix the radius. Births and deaths are values.
+            line: Two grades `[(r0, s0), (r1, s1)]`, which lie at the positions 0 and 1.
+        """
+        degree = self._degree(degree)
+        if sum(given is not None for given in (at_value, at_radius, line)) != 1:
+            raise ValueError("a barcode needs one line; give one of at_value, at_radius and line")
+        if at_value is not None:
+            kind, numbers = "at_value", [as_number("at_value", at_value)]
+        elif line is None:
+            kind, numbers = "at_radius", [as_number("at_radius", at_radius)]
+        else:
+            grades = as_floats("line", line)
+            if grades.shape not in ((2, 2), (4,)):
+                raise ValueError(f"line has the shape {grades.shape}; give [(r0, s0), (r1, s1)]")
+            kind, numbers = "line", grades.ravel().tolist()
+        return pairs(self._complex_for(degree).barcode(degree, kind, numbers))
+
+    def hilbert(
+        self,
+        degree: int,
+        *,
+        radius_range: tuple[float, float] | None = None,
+        value_range: tuple[float, float] | None = None,
+        resolution: int = 400,
+    ) -> Hilbert:
+        """The dimension of the homology at each grade of an even grid, with `resolution` samples
+        each way. A range that is not given is chosen to show the structure."""
+        degree, window = self._degree(degree), _window(radius_range, value_range, resolution)
+        radii, values, counts = self._complex_for(degree).hilbert(degree, window)
+        table = integers(counts).reshape(resolution, resolution).T
+        return Hilbert(np.frombuffer(radii), np.frombuffer(values), table)
+
+    def plot(
+        self,
+        degree: int = 1,
+        *,
+        radius_range: tuple[float, float] | None = None,
+        value_range: tuple[float, float] | None = None,
+        betti: bool = False,
+        points: bool = True,
+        value_label: str | None = None,
+    ) -> Picture:
+        """Draw the Hilbert function as `bifil plot` does, in the ranges of `hilbert`.
+
+        Args:
+            betti: Mark the bigraded Betti numbers.
+            points: Show points in the plane beside it, coloured by value.
+            value_label: The name of the value axis.
+        """
+        degree, window = self._degree(degree), _window(radius_range, value_range, 400)
+        label = self._value_label if value_label is None else str(value_label)
+        source = self._source() if points else None
+        return Picture(*self._complex_for(degree).plot(degree, window, bool(betti), source, label))
+
+    def _source(self) -> _native.Source:
+        return _native.Source.of_cloud(*self._cloud, self._options)
+
+    def _degree(self, given: int) -> int:
+        degree, max_dim = as_count("degree", given), self._options.max_dim
+        if max_dim is not None and max_dim <= min(degree, self._cloud[0]):
+            raise ValueError(
+                f"homology of degree {degree} needs the simplices of dimension {degree + 1}, "
+                f"but max_dim is {max_dim}; raise max_dim or leave it out"
+            )
+        return degree
+
+    def _complex_for(self, degree: int) -> _native.Complex:
+        """Compressing anew takes far less time than algebra on all the simplices would."""
+        if self.compressed or degree >= len(self.sizes):
+            return self._native
+        if degree not in self._by_degree:
+            self._by_degree[degree] = self._source().compressed_for(degree)
+        return self._by_degree[degree]
+
+
+def _window(
+    radii: ArrayLike | None, values: ArrayLike | None, resolution: int
+) -> tuple[tuple[float, float] | None, tuple[float, float] | None, int]:
+    samples = as_count("resolution", resolution)
+    return as_range("radius_range", radii), as_range("value_range", values), samples

@@ -1,0 +1,199 @@
+"""Writes a state and follows one. The folder is the same as that of `bifil ingest`."""
+
+import threading
+import warnings
+import weakref
+from collections.abc import Generator
+from dataclasses import dataclass
+from typing import NoReturn, final
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _native
+from ._input import (
+    Floats,
+    PathLike,
+    Radius,
+    as_count,
+    as_floats,
+    as_options,
+    as_path,
+    as_points,
+    as_values,
+)
+
+# Python handles Ctrl-C between native calls, so each of these is kept short.
+_POINTS_PER_CALL = 256
+_WAIT_MILLISECONDS = 100
+
+
+class PushError(ValueError):
+    """A refused `Engine.push`. The first `kept` points of the call are in the state."""
+
+    kept: int = 0
+
+
+@final
+class Engine:
+    """The one writer of a state folder, which it resumes, or creates if it is missing or empty.
+
+    A pushed point is visible to readers within milliseconds, and on disk within a second. `len`
+    counts the points of the state. Leaving a `with` block closes the engine.
+
+    Raises:
+        BlockingIOError: If the state has another writer.
+        OSError: If the folder holds something else, is damaged, or cannot be written.
+    """
+
+    def __init__(self, state: PathLike) -> None:
+        self._state = as_path(state)
+        self._native = _native.Engine(self._state)
+        self._pushing = threading.RLock()
+        # Also runs when the interpreter exits, so that forgetting to close loses no point.
+        self._close = weakref.finalize(self, self._native.close)
+        self._warn()
+
+    def __enter__(self) -> "Engine":
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def __len__(self) -> int:
+        return self._native.status()[0]
+
+    def __bool__(self) -> bool:
+        return True
+
+    def __repr__(self) -> str:
+        return f"<bifil.Engine of {self._state!r}{'' if self._close.alive else ', closed'}>"
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError("an engine is the only writer of its state; pass on the folder's path")
+
+    @property
+    def dimension(self) -> int | None:
+        """The number of coordinates of a point, which the first point of the state fixes."""
+        return self._native.status()[1]
+
+    @property
+    def last_value(self) -> float | None:
+        """The value of the last point. The next may not be below it."""
+        return self._native.status()[2]
+
+    def push(self, points: ArrayLike, values: ArrayLike) -> None:
+        """Add points in order of value: a table and its values, or one point and one number.
+
+        Raises:
+            PushError: For bad input. It says how many points were kept, and the engine goes on.
+            OSError: If the state cannot be written. Open it again, and go on from its `len`.
+        """
+        with self._pushing:
+            before = len(self)
+            try:
+                table, column = _batch(points, values)
+            except ValueError as error:
+                raise _refusal(str(error), 0, before) from None
+            try:
+                for start in range(0, len(table), _POINTS_PER_CALL):
+                    rows = slice(start, start + _POINTS_PER_CALL)
+                    self._native.push(table.shape[1], table[rows].tobytes(), column[rows].tobytes())
+            except ValueError as error:
+                kept = len(self) - before
+                raise _refusal(f"row {kept}: {error}", kept, before) from None
+            self._warn()
+
+    def sync(self) -> None:
+        """Return once every pushed point is visible to readers and on disk."""
+        self._native.sync()
+        self._warn()
+
+    def checkpoint(self) -> None:
+        """Sync, and save the triangulation so that resuming is quick."""
+        self._native.checkpoint()
+        self._warn()
+
+    def close(self) -> None:
+        """Sync, write a checkpoint and let the next writer in. Closing again does nothing."""
+        self._close.detach()
+        self._native.close()
+
+    def _warn(self) -> None:
+        for warning in self._native.take_warnings():
+            warnings.warn(warning, RuntimeWarning, stacklevel=3)
+
+
+def _batch(points: ArrayLike, values: ArrayLike) -> tuple[Floats, Floats]:
+    table, column = as_floats("points", points), as_floats("values", values)
+    if column.ndim == 0 and (table.ndim < 2 or len(table) == 1):
+        table, column = np.atleast_2d(table), column.reshape(1)
+    table = as_points(table)
+    return table, as_values(column, len(table))
+
+
+def _refusal(cause: str, kept: int, before: int) -> PushError:
+    count = "1 point of this call was" if kept == 1 else f"{kept} points of this call were"
+    error = PushError(f"{cause} ({count} kept, and the state holds {before + kept})")
+    error.kept = kept
+    return error
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """A point of a state and the simplices that it adds, all of which have its value.
+
+    Attributes:
+        index: Its place in the state, from 0, which is its vertex id.
+        point: Its coordinates.
+        value: Its value.
+        simplices: The vertices of each new simplex, ascending. Faces come first.
+        radii: The radius of each of the simplices.
+    """
+
+    index: int
+    point: Floats
+    value: float
+    simplices: list[tuple[int, ...]]
+    radii: Floats
+
+
+def tail(
+    state: PathLike,
+    *,
+    follow: bool = False,
+    start: int = 0,
+    radius: Radius = "cech",
+    max_dim: int | None = None,
+    max_radius: float | None = None,
+    max_value: float | None = None,
+    threads: int | None = None,
+) -> Generator[Record, None, None]:
+    """Yield a `Record` for each point of a state, from the point `start` on.
+
+    It ends once it has caught up with the writer, which it never holds up. With `follow` it waits
+    for the state and for new points instead, until one is past `max_value`. The other options are
+    those of `build`.
+
+    Raises:
+        OSError: If the folder is no state, is damaged, or is removed.
+    """
+    folder, start = as_path(state), as_count("start", start)
+    options = as_options(radius, max_dim, max_radius, max_value, threads)
+    present = None if follow else _native.Source.of_state(folder, False, options)
+
+    def records() -> Generator[Record, None, None]:
+        source = present or _native.Source.of_state(folder, True, options)
+        for warning in source.warnings():
+            warnings.warn(warning, RuntimeWarning, stacklevel=2)
+        reader = source.tail(start)
+        while True:
+            while batch := reader.read():
+                for index, point, value, simplices, radii in batch:
+                    yield Record(index, np.array(point), value, simplices, np.array(radii))
+            if not follow or reader.is_finished():
+                return
+            while not reader.wait(_WAIT_MILLISECONDS):
+                pass
+
+    return records()

@@ -1,0 +1,32 @@
+//! The native module of the Python package. It only carries calls across: arguments are checked
+//! and results are shaped in Python, and `bifil/_native.pyi` describes what is here.
+
+mod bytes;
+mod complex;
+mod engine;
+mod job;
+mod source;
+
+use pyo3::prelude::*;
+
+#[pymodule]
+mod _native {
+    use std::ffi::OsString;
+
+    use pyo3::prelude::*;
+
+    #[pymodule_export]
+    use crate::{
+        complex::Complex,
+        engine::Engine,
+        source::{Source, Tail, evaluate},
+    };
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    #[pyfunction]
+    fn run_command(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
+        py.detach(|| bifil::run_command(arguments))
+    }
+}

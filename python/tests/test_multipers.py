@@ -1,0 +1,53 @@
+"""Slicers, against multipers' own DelaunayLowerstar. These run only where multipers is installed."""
+
+import bifil
+import numpy as np
+import pytest
+from numpy.testing import assert_array_equal
+
+multipers = pytest.importorskip("multipers")
+filtrations = pytest.importorskip("multipers.filtrations")
+
+RADII, VALUES = np.linspace(0, 0.5, 30), np.linspace(0, 1, 30)
+
+
+def hilbert(slicer, degree):
+    [(grades, weights)] = multipers.signed_measure(slicer, degree=degree, invariant="hilbert")
+    below = (grades[:, 0] <= RADII[:, None, None]) & (grades[:, 1] <= VALUES[:, None])
+    return below @ weights
+
+
+@pytest.mark.parametrize("degree", range(3))
+def test_the_hilbert_function_is_that_of_delaunay_lowerstar(cloud, degree):
+    expected = hilbert(multipers.Slicer(filtrations.DelaunayLowerstar(*cloud)), degree)
+    assert expected.any()
+    b = bifil.build(*cloud)
+    for result in b, bifil.build(*cloud, compress=True), b.presentation(degree):
+        assert_array_equal(hilbert(result.to_multipers(), degree), expected)
+    own = b.hilbert(degree, radius_range=(0, 0.5), value_range=(0, 1), resolution=30)
+    assert_array_equal(own.counts, expected)
+
+
+@pytest.mark.parametrize("scale", [1, 1e-100, 1e100])
+@pytest.mark.parametrize("compress", [False, True])
+def test_a_slicer_holds_the_grades_bit_for_bit(cloud, compress, scale):
+    b = bifil.build(cloud[0] * scale, -cloud[1] * scale, compress=compress)
+    slicer = b.to_multipers()
+    assert len(slicer) == len(b)
+    for dim in range(len(b.sizes)):
+        grades = np.asarray(slicer.get_filtrations())[slicer.get_dimensions() == dim]
+        assert sorted(grades.tolist()) == sorted(b.grades(dim).tolist())
+
+
+def test_the_module_approximation_finds_the_loop(rectangle):
+    slicer = rectangle.to_multipers(vineyard=True)
+    assert slicer.is_vine
+    module = multipers.module_approximation(slicer, box=np.array([[0.0, -1], [6, 3]]))
+    loops = module.get_module_of_degree(1).barcode2(np.array([0, -3.25]))[1]
+    bars = np.asarray(loops).reshape(-1, 2)
+    assert bars[bars[:, 0] < bars[:, 1]].tolist() == [pytest.approx([4.25, 5], abs=0.05)]
+
+
+def test_small_results_become_slicers(rectangle):
+    for result in bifil.build([], []), bifil.build([1], [2]), rectangle.presentation(2):
+        assert len(result.to_multipers()) == len(result)

@@ -1,4 +1,24 @@
-//! Streaming, exact sublevel Delaunay bifiltrations.
+//! Streaming, exact sublevel Delaunay bifiltrations, for two-parameter topological data analysis.
+//!
+//! | to | use |
+//! | --- | --- |
+//! | give points their values | [`Function`], then [`Cloud`] |
+//! | compute the bifiltration of a cloud or of a state | [`Bifiltration`] |
+//! | get presentations, barcodes and pictures | [`ChainComplex`] |
+//! | append points to a state, directly or through a channel | [`Engine`], [`Engine::spawn`] |
+//! | follow a state while it grows | [`Tail`] |
+//!
+//! ```
+//! use bifil::{Bifiltration, Cloud, Line, Monitor};
+//!
+//! // The corners of a rectangle have a loop from radius 4 to radius 5.
+//! let corners = vec![0.0, 0.0, 8.0, 0.0, 8.0, 6.0, 0.0, 6.0];
+//! let cloud = Cloud::new(2, corners, vec![0.0, 0.0, 0.0, 1.0])?;
+//! let complex = Bifiltration::new(cloud).compressed_for(1)?;
+//! let bars = complex.barcode(1, Line::AtValue(1.0), &Monitor::new())?;
+//! assert_eq!((bars[0].birth, bars[0].death), (4.0, 5.0));
+//! # Ok::<(), bifil::Error>(())
+//! ```
 
 mod algebra;
 mod batch;

@@ -294,7 +294,7 @@ impl Bifiltration {
             }
             Origin::State { folder, .. } => {
                 let mut reader = LogReader::open(folder)?;
-                reader.seek_with(points.start, |coordinates| skipped.extend(coordinates))?;
+                reader.seek(points.start, |coordinates| skipped.extend(coordinates))?;
                 Feed::Log(Box::new(reader))
             }
         };

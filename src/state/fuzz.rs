@@ -128,8 +128,8 @@ fn put(bytes: &mut [u8], at: usize, word: u32) {
 fn read_from(folder: &Path, first: u64) -> crate::Result<()> {
     let mut reader = LogReader::open(folder)?;
     let (mut next, mut last_value) = (first.min(reader.points()), f64::NEG_INFINITY);
-    let (mut coordinates, mut batch) = (Vec::new(), Batch::default());
-    reader.seek(next, &mut coordinates)?;
+    let (mut coordinates, mut batch) = (crate::pages::Pages::default(), Batch::default());
+    reader.seek(next, |piece| coordinates.extend(piece))?;
     assert_eq!(coordinates.len(), next as usize * reader.dimension().unwrap_or(0));
     while next < reader.points() {
         reader.read(&mut batch)?;

@@ -126,21 +126,9 @@ impl LogReader {
         }
     }
 
-    /// Appends the coordinates of all points before `point`, which is at most [`Self::points`],
-    /// and makes reading go on there.
-    pub fn seek(&mut self, point: u64, coordinates: &mut Vec<f64>) -> Result<()> {
-        self.seek_with(point, |piece| {
-            coordinates.extend_from_slice(piece);
-            Ok(())
-        })
-    }
-
-    /// The same, with the coordinates handed to `keep` a few hundred points at a time.
-    pub fn seek_with(
-        &mut self,
-        point: u64,
-        mut keep: impl FnMut(&[f64]) -> Result<()>,
-    ) -> Result<()> {
+    /// Hands the coordinates of all points before `point`, which is at most [`Self::points`], to
+    /// `keep`, a few hundred points at a time, and makes reading go on there.
+    pub fn seek(&mut self, point: u64, mut keep: impl FnMut(&[f64]) -> Result<()>) -> Result<()> {
         let (point, mut batch) = (point.min(self.points()), Batch::default());
         self.rewind(None);
         while self.cursor.points < point {

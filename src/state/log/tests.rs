@@ -62,9 +62,9 @@ fn a_seek_gives_the_earlier_coordinates_and_goes_on_at_its_point() {
     let (folder, _writer, _appender) = written(700);
     let mut reader = LogReader::open(folder.path()).unwrap();
     for point in [0, 1, 255, 256, 257, 699, 700] {
-        let mut coordinates = Vec::new();
-        reader.seek(point.into(), &mut coordinates).unwrap();
-        assert_eq!(coordinates, records(0..point).coordinates);
+        let mut coordinates = crate::pages::Pages::default();
+        reader.seek(point.into(), |piece| coordinates.extend(piece)).unwrap();
+        assert_eq!(*coordinates, records(0..point).coordinates);
         assert_eq!(read_on(&mut reader, point).0, 700);
     }
 }

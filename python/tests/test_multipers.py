@@ -39,13 +39,16 @@ def test_a_slicer_holds_the_grades_bit_for_bit(cloud, compress, scale):
         assert sorted(grades.tolist()) == sorted(b.grades(dim).tolist())
 
 
-def test_the_module_approximation_finds_the_loop(rectangle):
-    slicer = rectangle.to_multipers(vineyard=True)
-    assert slicer.is_vine
-    module = multipers.module_approximation(slicer, box=np.array([[0.0, -1], [6, 3]]))
-    loops = module.get_module_of_degree(1).barcode2(np.array([0, -3.25]))[1]
-    bars = np.asarray(loops).reshape(-1, 2)
-    assert bars[bars[:, 0] < bars[:, 1]].tolist() == [pytest.approx([4.25, 5], abs=0.05)]
+@pytest.mark.parametrize("vineyard", [False, True])
+def test_the_module_approximation_finds_the_loop_of_a_circle(vineyard):
+    angles = np.linspace(0, 2 * np.pi, 40, endpoint=False)
+    points = np.column_stack([np.cos(angles), np.sin(angles)])
+    b = bifil.build(points, function="random", compress=True)
+    slicer = b.to_multipers(vineyard=vineyard)
+    assert slicer.is_vine == vineyard
+    module = multipers.module_approximation(slicer, box=np.array([[0, 0], [1.2, 1.2]]))
+    radii = [np.asarray(loop.get_bounds())[:, 0] for loop in module.get_module_of_degree(1)]
+    assert max(radii, key=np.ptp) == pytest.approx([np.sin(np.pi / 40), 1], abs=0.01)
 
 
 def test_small_results_become_slicers(rectangle):

@@ -37,6 +37,13 @@ def test_a_resumed_state_equals_a_build(tmp_path, stream, options):
         assert_array_equal(loaded.sparse_boundary(dim)[1], built.sparse_boundary(dim)[1])
 
 
+def test_points_of_a_higher_dimension_are_all_kept(tmp_path):
+    points = np.random.default_rng(3).random((20, 4))
+    with bifil.Engine(tmp_path) as engine:
+        engine.push(points, range(20))
+    assert_array_equal(bifil.load(tmp_path).points, points)
+
+
 def test_a_loaded_result_outlives_its_state(state, stream):
     loaded = bifil.load(state)
     shutil.rmtree(state)

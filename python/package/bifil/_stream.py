@@ -95,9 +95,11 @@ class Engine:
                 table, column = _batch(points, values)
             except ValueError as error:
                 raise _refusal(str(error), 0, before) from None
+            # Above three dimensions one point can take as long as hundreds do below.
+            step = _POINTS_PER_CALL if table.shape[1] <= 3 else 1
             try:
-                for start in range(0, len(table), _POINTS_PER_CALL):
-                    rows = slice(start, start + _POINTS_PER_CALL)
+                for start in range(0, len(table), step):
+                    rows = slice(start, start + step)
                     self._native.push(table.shape[1], table[rows].tobytes(), column[rows].tobytes())
             except ValueError as error:
                 kept = len(self) - before

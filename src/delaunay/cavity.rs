@@ -6,7 +6,7 @@
 use std::cmp::Ordering;
 
 use super::cells::{Cells, DEAD, Facet, INFINITY, Layout};
-use super::inconsistent;
+use super::{inconsistent, vertices};
 use crate::error::Result;
 use crate::geometry::{Space, in_sphere, side};
 use crate::pages::prefetch;
@@ -20,16 +20,17 @@ pub(super) struct Cavity {
     queue: Vec<Facet>,
     /// The ones whose other side is not in conflict.
     boundary: Vec<Facet>,
+    taken: Vec<u32>,
     /// Each new cell's facet on the boundary, and the old cell that had it.
     created: Vec<(Facet, u32)>,
 }
 
 /// The point to insert, among the earlier ones.
 #[derive(Clone, Copy)]
-pub(super) struct Query<'a, S> {
-    pub space: S,
-    pub coordinates: &'a [f64],
-    pub vertex: u32,
+struct Query<'a, S> {
+    space: S,
+    points: &'a [f64],
+    vertex: u32,
 }
 
 impl<S: Space> Query<'_, S> {
@@ -40,13 +41,13 @@ impl<S: Space> Query<'_, S> {
 
     #[inline(always)]
     fn side(self, vertices: &[u32], place: usize) -> Ordering {
-        let point = |vertex| self.space.point(self.coordinates, vertex);
+        let point = |vertex| vertices::point(self.space, self.points, vertex);
         side(self.space, |i| point(vertices[i]), place, point(self.vertex))
     }
 
     #[inline(always)]
     fn is_in_sphere(self, vertices: &[u32]) -> bool {
-        let point = |vertex| self.space.point(self.coordinates, vertex);
+        let point = |vertex| vertices::point(self.space, self.points, vertex);
         in_sphere(self.space, |i| point(vertices[i]), point(self.vertex)).is_gt()
     }
 
@@ -93,18 +94,19 @@ impl<S: Space> Query<'_, S> {
 }
 
 impl Cavity {
-    /// Inserts a point that repeats no vertex, starting the search at the vertex `near`, and
+    /// Inserts `vertex`, which repeats no other, starting the search at the vertex `near`, and
     /// appends its conflicts to `rows`. On an error the cells are as they were.
     pub fn insert<S: Space>(
         &mut self,
         cells: &mut Cells,
-        query: Query<S>,
-        near: u32,
+        space: S,
+        points: &mut [f64],
+        [vertex, near]: [u32; 2],
         rows: &mut Vec<u32>,
     ) -> Result<()> {
-        let layout = query.layout();
-        let first =
-            query.walk(&cells.words, cells.incident[near as usize]).ok_or_else(inconsistent)?;
+        let query = Query { space, points, vertex };
+        let (layout, start) = (query.layout(), vertices::incident(space, points, near));
+        let first = query.walk(&cells.words, start).ok_or_else(inconsistent)?;
         self.search(&mut cells.words, query, first);
         let words = &mut *cells.words;
         for &(cell, vertex) in &self.cells {
@@ -112,14 +114,14 @@ impl Cavity {
             rows.extend_from_slice(layout.vertices(words, cell));
             rows.extend(std::iter::repeat_n(INFINITY, query.space.dimension() + 1 - layout.width));
         }
-        cells.reserve(layout, self.boundary.len())?;
-        self.create(cells, query);
+        cells.take(layout, self.boundary.len(), &mut self.taken)?;
         let words = &mut *cells.words;
-        self.connect(words, query).ok_or_else(inconsistent)?;
+        self.create(words, space, points, vertex);
+        self.connect(words, layout, vertex).ok_or_else(inconsistent)?;
         for &(cell, _) in &self.cells {
             words[layout.start(cell)] = DEAD;
-            cells.free.push(cell);
         }
+        cells.used -= self.cells.len();
         Ok(())
     }
 
@@ -139,7 +141,7 @@ impl Cavity {
             for &facet in &self.queue[wave.clone()] {
                 let (cell, place) = layout.split(facet);
                 let apex = words[layout.start(cell) + place];
-                prefetch(query.coordinates, apex as usize * query.space.dimension());
+                prefetch(query.points, vertices::start(query.space, apex));
             }
             for index in wave {
                 let facet = self.queue[index];
@@ -169,21 +171,17 @@ impl Cavity {
 
     /// Makes a cell on each boundary facet: the old cell with the point in the place of the
     /// opposite vertex, which keeps the orientation. Both old sides of the facet then lead to it.
-    fn create<S: Space>(&mut self, cells: &mut Cells, query: Query<S>) {
-        let layout = query.layout();
-        let (words, incident) = (&mut *cells.words, &mut *cells.incident);
-        let taken = cells.free.drain(cells.free.len() - self.boundary.len()..);
+    fn create(&mut self, words: &mut [u32], space: impl Space, points: &mut [f64], apex: u32) {
+        let layout = Layout::of_rank(space.rank());
         self.created.clear();
-        for (&outside, new) in self.boundary.iter().zip(taken) {
+        for (&outside, &new) in self.boundary.iter().zip(&self.taken) {
             let (outer, outer_place) = layout.split(outside);
             let (old, place) = layout.split(layout.mirror(words, outer, outer_place));
             for i in 0..layout.width {
-                let vertex = if i == place { query.vertex } else { words[layout.start(old) + i] };
+                let vertex = if i == place { apex } else { words[layout.start(old) + i] };
                 words[layout.start(new) + i] = vertex;
                 layout.set_mirror(words, new, i, UNKNOWN);
-                if let Some(cell) = incident.get_mut(vertex as usize) {
-                    *cell = new;
-                }
+                vertices::set_incident(space, points, vertex, new);
             }
             let facet = layout.facet(new, place);
             layout.set_mirror(words, new, place, outside);
@@ -195,8 +193,8 @@ impl Cavity {
 
     /// Joins the new cells to each other. Two of them meet over each ridge of the boundary, and
     /// turning about that ridge through the old cells leads from one to the other.
-    fn connect<S: Space>(&self, words: &mut [u32], query: Query<S>) -> Option<()> {
-        let layout = query.layout();
+    #[inline(always)]
+    fn connect(&self, words: &mut [u32], layout: Layout, point: u32) -> Option<()> {
         for &(facet, old) in &self.created {
             let (new, apex) = layout.split(facet);
             for other in 0..layout.width - 1 {
@@ -211,7 +209,7 @@ impl Cavity {
                     turns.next()?;
                     let (next, entrance) = layout.split(layout.mirror(words, cell, ahead));
                     let vertices = layout.vertices(words, next);
-                    if vertices[entrance] == query.vertex {
+                    if vertices[entrance] == point {
                         layout.set_mirror(words, new, place, layout.facet(next, behind));
                         layout.set_mirror(words, next, behind, layout.facet(new, place));
                         break;

@@ -80,9 +80,10 @@ impl Layout {
 #[derive(Default)]
 pub(super) struct Cells {
     pub words: Pages<u32>,
-    pub free: Vec<u32>,
-    /// A cell of each vertex. A repeated point is in none, and its entry means nothing.
-    pub incident: Pages<u32>,
+    /// The number of cells that are not free.
+    pub used: usize,
+    /// Where the search for free cells goes on.
+    pub cursor: usize,
 }
 
 impl Cells {
@@ -92,24 +93,44 @@ impl Cells {
         (0..).zip(vertices).filter(|(_, vertices)| vertices[0] != DEAD)
     }
 
-    /// Makes sure of `count` free cells.
+    /// Replaces `taken` by `count` free cells, which the caller must fill.
+    ///
+    /// They are the next free ones of a sweep round the array, which grows so that a quarter of it
+    /// is free at the start of each sweep. So the cells of one point lie close together, and a later
+    /// cavity touches a few pages of memory, where a free list would give it one for each cell.
     #[inline]
-    pub fn reserve(&mut self, layout: Layout, count: usize) -> Result<()> {
-        if self.free.len() >= count {
-            return Ok(());
+    pub fn take(&mut self, layout: Layout, count: usize, taken: &mut Vec<u32>) -> Result<()> {
+        let stride = 2 * layout.width;
+        let (words, mut found) = (&*self.words, 0);
+        let total = words.len() / stride;
+        let wanted = (self.used + count) / 3 * 4 + 4;
+        taken.resize(count, 0);
+        while found < count {
+            if self.cursor == total {
+                if total < wanted {
+                    break;
+                }
+                // With this much room the sweep ends before it meets the cells that it has taken.
+                self.cursor = 0;
+            }
+            taken[found] = self.cursor as u32;
+            found += usize::from(words[self.cursor * stride] == DEAD);
+            self.cursor += 1;
         }
-        let first = self.words.len() / (2 * layout.width);
-        let end = first + count - self.free.len();
-        layout.check_count(end)?;
-        self.words.grow((end - first) * 2 * layout.width)?;
-        // All of them are taken at once, so none needs the mark of a free cell.
-        self.free.extend(first as u32..end as u32);
+        if found < count {
+            layout.check_count(total + count - found)?;
+            self.words.grow((count - found) * stride)?;
+            taken[found..].iter_mut().zip(total as u32..).for_each(|(slot, cell)| *slot = cell);
+            self.cursor += count - found;
+        }
+        self.used += count;
         Ok(())
     }
 
     /// The 0-sphere: vertex 0 and infinity.
     pub fn start(&mut self) -> Result<()> {
         let layout = Layout::of_rank(0);
+        self.used = 2;
         self.words.extend(&[0, layout.facet(1, 0).0, INFINITY, layout.facet(0, 0).0])
     }
 
@@ -160,13 +181,7 @@ impl Cells {
                 set(facet(cell, true, last), INFINITY, facet(cell, false, last));
             }
         }
-        for cell in 0..count as u32 {
-            for &vertex in new.vertices(&words, cell).iter().filter(|&&v| v != INFINITY) {
-                self.incident[vertex as usize] = cell;
-            }
-        }
-        self.words = words;
-        self.free.clear();
+        *self = Self { words, used: count, cursor: 0 };
         Ok(())
     }
 }

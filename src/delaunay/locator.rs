@@ -8,6 +8,7 @@
 
 use bytemuck::{Pod, Zeroable};
 
+use super::vertices;
 use crate::error::Result;
 use crate::geometry::{Space, squared_distance};
 use crate::pages::{Pages, prefetch};
@@ -131,7 +132,7 @@ impl Locator {
         let mut near = [0; N];
         for (&place, _) in places.iter().zip(points()) {
             for &vertex in &buckets[(place ^ LEAF) as usize] {
-                prefetch(known, vertex as usize * space.dimension());
+                prefetch(known, vertices::start(space, vertex));
             }
         }
         for ((near, place), point) in near.iter_mut().zip(places).zip(points()) {
@@ -158,13 +159,13 @@ impl Locator {
 
     /// Looks a point up, and gives what [`add`](Self::add) needs to file it.
     #[inline]
-    pub fn find<S: Space>(&self, space: S, coordinates: &[f64], vertex: u32) -> (Found, Path) {
-        let point = space.point(coordinates, vertex);
+    pub fn find<S: Space>(&self, space: S, known: &[f64], vertex: u32) -> (Found, Path) {
+        let point = vertices::point(space, known, vertex);
         let (parent, side, leaf) = self.descend(point, 0);
         let bucket = &self.buckets[(leaf ^ LEAF) as usize];
-        let (near, distance) = nearest(space, coordinates, bucket, point);
+        let (near, distance) = nearest(space, known, bucket, point);
         // A squared distance also underflows to zero.
-        let is_equal = |other: &u32| space.point(coordinates, *other) == point;
+        let is_equal = |other: &u32| vertices::point(space, known, *other) == point;
         let equal = if distance == 0.0 { members(bucket).find(is_equal) } else { None };
         (equal.map_or(Found::Near(near), Found::Equal), Path { parent, side })
     }
@@ -174,11 +175,11 @@ impl Locator {
     pub fn add<S: Space>(
         &mut self,
         space: S,
-        coordinates: &[f64],
+        known: &[f64],
         vertex: u32,
         path: Path,
     ) -> Result<()> {
-        let at = |vertex| space.point(coordinates, vertex);
+        let at = |vertex| vertices::point(space, known, vertex);
         let Node { children, bit: parent_bit, .. } = self.nodes[path.parent];
         let bucket = &mut self.buckets[(children[path.side] ^ LEAF) as usize];
         let (point, member) = (at(vertex), at(bucket[0]));
@@ -252,8 +253,8 @@ fn members(bucket: &Bucket) -> impl Iterator<Item = u32> {
 }
 
 #[inline(always)]
-fn nearest<S: Space>(space: S, coordinates: &[f64], bucket: &Bucket, point: &[f64]) -> (u32, f64) {
-    let distance = |vertex| squared_distance(space.point(coordinates, vertex), point);
+fn nearest<S: Space>(space: S, known: &[f64], bucket: &Bucket, point: &[f64]) -> (u32, f64) {
+    let distance = |vertex| squared_distance(vertices::point(space, known, vertex), point);
     let nearer = |best: (u32, f64), next: (u32, f64)| if next.1 < best.1 { next } else { best };
     members(bucket)
         .map(|vertex| (vertex, distance(vertex)))

@@ -10,13 +10,14 @@ mod locator;
 mod snapshot;
 #[cfg(test)]
 mod tests;
+mod vertices;
 
 use crate::batch::{Batch, NO_VERTEX};
 use crate::cloud::check_count;
 use crate::error::{Error, ErrorKind, Result};
 use crate::geometry::{Flat, Full, Space, orientation};
 use crate::pages::{Pages, prefetch};
-use cavity::{Cavity, Query};
+use cavity::Cavity;
 use cells::{Cells, INFINITY, Layout};
 use locator::{Found, Locator};
 pub(crate) use snapshot::Shape;
@@ -25,7 +26,8 @@ pub(crate) use snapshot::Shape;
 const SCOUTS: usize = 16;
 
 pub(crate) struct Triangulation {
-    coordinates: Pages<f64>,
+    /// In the layout of [`vertices`].
+    points: Pages<f64>,
     /// The affine hull of the points.
     hull: Flat,
     /// Vertices that span it.
@@ -39,7 +41,7 @@ pub(crate) struct Triangulation {
 impl Triangulation {
     pub fn new(dimension: usize) -> Self {
         Self {
-            coordinates: Pages::default(),
+            points: Pages::default(),
             hull: Flat::single(dimension),
             basis: Vec::new(),
             cells: Cells::default(),
@@ -54,7 +56,7 @@ impl Triangulation {
     }
 
     pub fn len(&self) -> u64 {
-        self.cells.incident.len() as u64
+        (self.points.len() / (self.dimension() + 1)) as u64
     }
 
     /// How many points make a batch of some milliseconds, judging by the last batch.
@@ -88,10 +90,13 @@ impl Triangulation {
     fn insert_some<S: Space>(&mut self, space: S, batch: &mut Batch) -> Result<()> {
         let points = &batch.coordinates[batch.ends.len() * space.dimension()..];
         if self.len() > 0 {
-            let near: [u32; SCOUTS] = self.locator.scout(space, &self.coordinates, points);
+            let near: [u32; SCOUTS] = self.locator.scout(space, &self.points, points);
             let layout = Layout::of_rank(space.rank());
             for vertex in near {
-                prefetch(&self.cells.words, layout.start(self.cells.incident[vertex as usize]));
+                prefetch(
+                    &self.cells.words,
+                    layout.start(vertices::incident(space, &self.points, vertex)),
+                );
             }
         }
         for point in points.chunks_exact(space.dimension()).take(SCOUTS) {
@@ -106,16 +111,16 @@ impl Triangulation {
 
     #[inline]
     fn insert_one<S: Space>(&mut self, space: S, point: &[f64], rows: &mut Vec<u32>) -> Result<()> {
-        check_count(self.len() + 1)?;
-        let vertex = self.len() as u32;
+        let start = self.points.len();
+        let count = start / (space.dimension() + 1);
+        check_count(count as u64 + 1)?;
+        let vertex = count as u32;
         self.locator.reserve()?;
-        self.cells.incident.reserve(1)?;
-        self.coordinates.extend(point)?;
-        self.cells.incident.grow(1)?;
+        self.points.grow(space.dimension() + 1)?;
+        self.points[start..][..space.dimension()].copy_from_slice(point);
         let result = self.place(space, vertex, rows);
         if result.is_err() {
-            self.coordinates.shrink(point.len());
-            self.cells.incident.shrink(1);
+            self.points.shrink(space.dimension() + 1);
         }
         result
     }
@@ -127,7 +132,7 @@ impl Triangulation {
             self.basis.push(0);
             return self.locator.start();
         }
-        let (found, path) = self.locator.find(space, &self.coordinates, vertex);
+        let (found, path) = self.locator.find(space, &self.points, vertex);
         let near = match found {
             Found::Near(near) => near,
             // A repeat hangs on its first copy by an edge, and stays out of the triangulation.
@@ -137,16 +142,17 @@ impl Triangulation {
             }
         };
         if space.rank() == space.dimension() || !self.raise_rank(vertex, rows)? {
-            let query = Query { space, coordinates: &self.coordinates, vertex };
-            self.cavity.insert(&mut self.cells, query, near, rows)?;
+            self.cavity.insert(&mut self.cells, space, &mut self.points, [vertex, near], rows)?;
         }
-        self.locator.add(space, &self.coordinates, vertex, path)
+        self.locator.add(space, &self.points, vertex, path)
     }
 
     /// Inserts `vertex` if it is off the affine hull. All cells are then its conflicts.
     fn raise_rank(&mut self, vertex: u32, rows: &mut Vec<u32>) -> Result<bool> {
         let orient = |space: Flat, base: &[u32]| {
-            orientation(space, |i| space.point(&self.coordinates, *base.get(i).unwrap_or(&vertex)))
+            orientation(space, |i| {
+                vertices::point(space, &self.points, *base.get(i).unwrap_or(&vertex))
+            })
         };
         let Some(larger) = self.hull.extensions().find(|&space| orient(space, &self.basis).is_ne())
         else {
@@ -155,6 +161,11 @@ impl Triangulation {
         let positive = orient(larger, self.cells().next().ok_or_else(inconsistent)?).is_gt();
         self.cells().for_each(|cell| self.push_row(cell, rows));
         self.cells.raise(Layout::of_rank(self.hull.rank()), vertex, positive)?;
+        for (cell, corners) in self.cells.live(Layout::of_rank(larger.rank())) {
+            corners
+                .iter()
+                .for_each(|&corner| vertices::set_incident(larger, &mut self.points, corner, cell));
+        }
         self.hull = larger;
         self.basis.push(vertex);
         Ok(true)

@@ -4,9 +4,9 @@
 use bytemuck::{Pod, cast_slice, cast_slice_mut};
 use serde::{Deserialize, Serialize};
 
-use super::Triangulation;
 use super::cells::{Cells, DEAD, Facet, INFINITY, Layout};
 use super::locator::{Bucket, Locator, Node};
+use super::{Triangulation, vertices};
 use crate::cloud::{MAX_COORDINATE, MAX_DIMENSION, MAX_POINTS};
 use crate::error::{Error, ErrorKind, Result};
 use crate::geometry::{Flat, Space};
@@ -23,7 +23,6 @@ pub(crate) struct Shape {
     basis: [u32; MAX_DIMENSION + 1],
     points: u64,
     cells: u64,
-    free: u64,
     /// There are as many nodes.
     buckets: u64,
 }
@@ -31,12 +30,11 @@ pub(crate) struct Shape {
 impl Shape {
     /// The total length of the arrays; `None` if this version cannot use them.
     pub fn bytes(&self) -> Option<u64> {
-        let counts = [self.points, self.cells, self.free, self.buckets];
+        let counts = [self.points, self.cells, self.buckets];
         let is_usable = self.version == VERSION && self.hull.is_valid();
         (is_usable && counts.iter().all(|&count| count <= MAX_POINTS)).then(|| {
-            self.points * (8 * self.hull.dimension() as u64 + 4)
+            self.points * 8 * (self.hull.dimension() as u64 + 1)
                 + self.cells * 8 * (self.hull.rank() as u64 + 1)
-                + self.free * 4
                 + self.buckets * (size_of::<Node>() + size_of::<Bucket>()) as u64
         })
     }
@@ -44,21 +42,18 @@ impl Shape {
 
 impl Triangulation {
     pub fn snapshot(&self) -> (Shape, Vec<&[u8]>) {
-        let Self { coordinates, hull, cells, locator, .. } = self;
+        let Self { points, hull, cells, locator, .. } = self;
         let shape = Shape {
             version: VERSION,
             hull: *hull,
             basis: std::array::from_fn(|i| self.basis.get(i).copied().unwrap_or(0)),
             points: self.len(),
             cells: (cells.words.len() / (2 * hull.rank() + 2)) as u64,
-            free: cells.free.len() as u64,
             buckets: locator.buckets.len() as u64,
         };
         let arrays = vec![
-            cast_slice(coordinates),
-            cast_slice(&cells.incident),
+            cast_slice(points),
             cast_slice(&cells.words),
-            cast_slice(&cells.free),
             cast_slice(&locator.nodes),
             cast_slice(&locator.buckets),
         ];
@@ -79,12 +74,12 @@ impl Triangulation {
         let refusal = || Error::new(ErrorKind::State, "it holds no triangulation of this version");
         shape.bytes().ok_or_else(refusal)?;
         let Shape { hull, points, .. } = shape;
-        let restored = Self {
-            coordinates: array(points * hull.dimension() as u64, &mut read)?,
+        let layout = Layout::of_rank(hull.rank());
+        let mut restored = Self {
+            points: array(points * (hull.dimension() as u64 + 1), &mut read)?,
             cells: Cells {
-                incident: array(points, &mut read)?,
-                words: array(shape.cells * 2 * (hull.rank() as u64 + 1), &mut read)?,
-                free: array(shape.free, &mut read)?.to_vec(),
+                words: array(shape.cells * 2 * layout.width as u64, &mut read)?,
+                ..Cells::default()
             },
             locator: Locator {
                 nodes: array(shape.buckets, &mut read)?,
@@ -94,6 +89,7 @@ impl Triangulation {
             basis: shape.basis[..=hull.rank()].iter().copied().take(points as usize).collect(),
             ..Self::new(hull.dimension())
         };
+        restored.cells.used = restored.cells.live(layout).count();
         if restored.is_in_range() { Ok(restored) } else { Err(refusal()) }
     }
 
@@ -111,10 +107,10 @@ impl Triangulation {
                 || vertices.iter().all(|vertex| is_vertex(vertex) || *vertex == INFINITY)
                     && mirrors.all(|(cell, place)| is_cell(&cell) && place < layout.width)
         };
-        self.coordinates.iter().all(|x| x.abs() <= MAX_COORDINATE)
+        self.points.iter().all(|x| x.abs() <= MAX_COORDINATE)
             && (points > 0 || count + self.hull.rank() == 0)
             && self.basis.iter().all(is_vertex)
-            && self.cells.incident.iter().chain(&self.cells.free).all(is_cell)
+            && (0..points as u32).all(|v| is_cell(&vertices::incident(self.hull, &self.points, v)))
             && words.chunks_exact(2 * layout.width).all(is_sound)
             && self.locator.is_valid(self.dimension(), points)
     }

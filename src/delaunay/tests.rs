@@ -17,9 +17,9 @@ fn insert(triangulation: &mut Triangulation, coordinates: &[f64]) -> Batch {
 
 /// Neighbours agree, cells are positive and locally Delaunay, and each distinct point is a vertex.
 fn check(triangulation: &Triangulation) {
-    let Triangulation { hull, cells, coordinates, .. } = triangulation;
+    let Triangulation { hull, cells, points, .. } = triangulation;
     let layout = Layout::of_rank(hull.rank());
-    let point = |vertex: u32| hull.point(coordinates, vertex);
+    let point = |vertex: u32| super::vertices::point(*hull, points, vertex);
     let mut used = std::collections::BTreeSet::new();
     for (cell, vertices) in cells.live(layout) {
         let is_finite = !vertices.contains(&INFINITY);
@@ -33,12 +33,13 @@ fn check(triangulation: &Triangulation) {
                 assert!(in_sphere(*hull, |i| point(vertices[i]), point(beyond[back])).is_le());
             }
             if vertex != INFINITY {
-                let incident = cells.incident[vertex as usize];
+                let incident = super::vertices::incident(*hull, points, vertex);
                 assert!(layout.vertices(&cells.words, incident).contains(&vertex));
                 used.insert(vertex);
             }
         }
     }
+    assert_eq!(cells.used, cells.live(layout).count());
     let is_first = |&v: &u32| (0..v).all(|earlier| point(earlier) != point(v));
     assert!((0..triangulation.len() as u32).filter(is_first).eq(used));
 }
@@ -85,6 +86,7 @@ fn a_restored_triangulation_goes_on_as_the_original_does() {
             Ok(())
         };
         let mut restored = Triangulation::restore(shape, read).unwrap();
-        assert_eq!(insert(&mut restored, late), insert(&mut original, late));
+        assert_eq!(insert(&mut restored, late).ends, insert(&mut original, late).ends);
+        check(&restored);
     }
 }

@@ -1,14 +1,10 @@
 //! Bowyer and Watson's insertion of a point that lies in the affine hull of the earlier ones.
-//!
-//! A finite cell conflicts only if the point is *strictly* inside its sphere. That is the symbolic
-//! perturbation that lifts each point above all before it, so the result is unique on any input.
-
-use std::cmp::Ordering;
 
 use super::cells::{Cells, DEAD, Facet, INFINITY, Layout};
+use super::query::Query;
 use super::{inconsistent, vertices};
 use crate::error::Result;
-use crate::geometry::{Space, in_sphere, side};
+use crate::geometry::Space;
 use crate::pages::prefetch;
 
 /// Scratch space, kept from point to point.
@@ -25,74 +21,6 @@ pub(super) struct Cavity {
     created: Vec<(Facet, u32)>,
 }
 
-/// The point to insert, among the earlier ones.
-#[derive(Clone, Copy)]
-struct Query<'a, S> {
-    space: S,
-    points: &'a [f64],
-    vertex: u32,
-}
-
-impl<S: Space> Query<'_, S> {
-    #[inline(always)]
-    fn layout(self) -> Layout {
-        Layout::of_rank(self.space.rank())
-    }
-
-    #[inline(always)]
-    fn side(self, vertices: &[u32], place: usize) -> Ordering {
-        let point = |vertex| vertices::point(self.space, self.points, vertex);
-        side(self.space, |i| point(vertices[i]), place, point(self.vertex))
-    }
-
-    #[inline(always)]
-    fn is_in_sphere(self, vertices: &[u32]) -> bool {
-        let point = |vertex| vertices::point(self.space, self.points, vertex);
-        in_sphere(self.space, |i| point(vertices[i]), point(self.vertex)).is_gt()
-    }
-
-    #[inline(always)]
-    fn conflicts_with(self, words: &[u32], cell: u32) -> bool {
-        let vertices = self.layout().vertices(words, cell);
-        match vertices.iter().position(|&vertex| vertex == INFINITY) {
-            None => self.is_in_sphere(vertices),
-            Some(place) => self.conflicts_with_hull(words, cell, place),
-        }
-    }
-
-    /// In the hyperplane of a hull facet, the infinite cell does as its finite neighbour does.
-    #[inline(never)]
-    fn conflicts_with_hull(self, words: &[u32], cell: u32, infinity: usize) -> bool {
-        let layout = self.layout();
-        match self.side(layout.vertices(words, cell), infinity) {
-            Ordering::Equal => {
-                let (finite, _) = layout.split(layout.mirror(words, cell, infinity));
-                let vertices = layout.vertices(words, finite);
-                vertices[0] == DEAD || self.is_in_sphere(vertices)
-            }
-            side => side.is_gt(),
-        }
-    }
-
-    /// Walks from `cell` towards the point, up to the first cell in conflict. A visibility walk
-    /// in a Delaunay triangulation never comes back to a cell.
-    fn walk(self, words: &[u32], mut cell: u32) -> Option<u32> {
-        let layout = self.layout();
-        let mut entrance = layout.width;
-        for _ in 0..words.len() {
-            if self.conflicts_with(words, cell) {
-                return Some(cell);
-            }
-            let vertices = layout.vertices(words, cell);
-            let exit = vertices.iter().position(|&vertex| vertex == INFINITY).or_else(|| {
-                (0..layout.width).find(|&i| i != entrance && self.side(vertices, i).is_lt())
-            })?;
-            (cell, entrance) = layout.split(layout.mirror(words, cell, exit));
-        }
-        None
-    }
-}
-
 impl Cavity {
     /// Inserts `vertex`, which repeats no other, starting the search at the vertex `near`, and
     /// appends its conflicts to `rows`. On an error the cells are as they were.
@@ -104,7 +32,7 @@ impl Cavity {
         [vertex, near]: [u32; 2],
         rows: &mut Vec<u32>,
     ) -> Result<()> {
-        let query = Query { space, points, vertex };
+        let query = Query { space, points, point: vertices::point(space, points, vertex) };
         let (layout, start) = (query.layout(), vertices::incident(space, points, near));
         let first = query.walk(&cells.words, start).ok_or_else(inconsistent)?;
         self.search(&mut cells.words, query, first);

@@ -125,6 +125,10 @@ impl Locator {
                 if *place & LEAF == 0 {
                     let node = &nodes[*place as usize];
                     *place = node.children[node.side(point)];
+                    match *place & LEAF {
+                        0 => prefetch(nodes, *place as usize),
+                        _ => prefetch(buckets, (*place ^ LEAF) as usize),
+                    }
                     descending = true;
                 }
             }

@@ -7,6 +7,7 @@
 mod cavity;
 mod cells;
 mod locator;
+mod query;
 mod snapshot;
 #[cfg(test)]
 mod tests;

@@ -1,0 +1,85 @@
+//! Whether a new point conflicts with a cell, and the way to a cell that it conflicts with.
+//!
+//! A finite cell conflicts only if the point is *strictly* inside its sphere. That is the symbolic
+//! perturbation that lifts each point above all before it, so the result is unique on any input.
+
+use std::cmp::Ordering;
+
+use super::cells::{DEAD, Facet, INFINITY, Layout};
+use super::vertices;
+use crate::geometry::{Space, in_sphere, side};
+
+/// The point to insert, among the earlier ones.
+#[derive(Clone, Copy)]
+pub(super) struct Query<'a, S> {
+    pub space: S,
+    pub points: &'a [f64],
+    pub point: &'a [f64],
+}
+
+impl<S: Space> Query<'_, S> {
+    #[inline(always)]
+    pub fn layout(self) -> Layout {
+        Layout::of_rank(self.space.rank())
+    }
+
+    #[inline(always)]
+    fn side(self, vertices: &[u32], place: usize) -> Ordering {
+        let point = |vertex| vertices::point(self.space, self.points, vertex);
+        side(self.space, |i| point(vertices[i]), place, self.point)
+    }
+
+    #[inline(always)]
+    fn is_in_sphere(self, vertices: &[u32]) -> bool {
+        let point = |vertex| vertices::point(self.space, self.points, vertex);
+        in_sphere(self.space, |i| point(vertices[i]), self.point).is_gt()
+    }
+
+    #[inline(always)]
+    pub fn conflicts_with(self, words: &[u32], cell: u32) -> bool {
+        let vertices = self.layout().vertices(words, cell);
+        match vertices.iter().position(|&vertex| vertex == INFINITY) {
+            None => self.is_in_sphere(vertices),
+            Some(place) => self.conflicts_with_hull(words, cell, place),
+        }
+    }
+
+    /// In the hyperplane of a hull facet, the infinite cell does as its finite neighbour does.
+    #[inline(never)]
+    fn conflicts_with_hull(self, words: &[u32], cell: u32, infinity: usize) -> bool {
+        let layout = self.layout();
+        match self.side(layout.vertices(words, cell), infinity) {
+            Ordering::Equal => {
+                let (finite, _) = layout.split(layout.mirror(words, cell, infinity));
+                let vertices = layout.vertices(words, finite);
+                vertices[0] == DEAD || self.is_in_sphere(vertices)
+            }
+            side => side.is_gt(),
+        }
+    }
+
+    /// The next cell on the way from one that is not in conflict towards the point.
+    #[inline(always)]
+    fn exit(self, words: &[u32], cell: u32, entrance: usize) -> Option<Facet> {
+        let layout = self.layout();
+        let vertices = layout.vertices(words, cell);
+        let place = vertices.iter().position(|&vertex| vertex == INFINITY).or_else(|| {
+            (0..layout.width).find(|&i| i != entrance && self.side(vertices, i).is_lt())
+        })?;
+        Some(layout.mirror(words, cell, place))
+    }
+
+    /// Walks from `cell` towards the point, up to the first cell in conflict. A visibility walk
+    /// in a Delaunay triangulation never comes back to a cell.
+    pub fn walk(self, words: &[u32], mut cell: u32) -> Option<u32> {
+        let layout = self.layout();
+        let mut entrance = layout.width;
+        for _ in 0..words.len() {
+            if self.conflicts_with(words, cell) {
+                return Some(cell);
+            }
+            (cell, entrance) = layout.split(self.exit(words, cell, entrance)?);
+        }
+        None
+    }
+}

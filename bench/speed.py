@@ -41,7 +41,10 @@ class Bench:
         self.scratch, self.state = scratch, scratch / "state"
         self.peer: str | None = options.peer_python
         probe = [options.peer_python, "-c", "import multipers"]
-        if self.peer_runs == 0 or subprocess.run(probe, capture_output=True, check=False).returncode:
+        if (
+            self.peer_runs == 0
+            or subprocess.run(probe, capture_output=True, check=False).returncode
+        ):
             print("bifil runs alone, without multipers.")
             self.peer = None
 

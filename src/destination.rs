@@ -1,10 +1,9 @@
 //! Where results go. A regular file appears under its name only once it is whole; devices and
 //! pipes are written directly.
 
-use std::fs::{self, File, OpenOptions, Permissions};
+use std::fs::{self, File, OpenOptions};
 use std::io::{self, IsTerminal, Write};
 use std::os::fd::AsFd;
-use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
@@ -89,7 +88,9 @@ fn open(path: &Path) -> io::Result<(File, Option<Draft>)> {
     let (file, temporary) = match nameless::create(folder(&target)) {
         Some(file) => (file, None),
         None => {
-            let (file, name) = namer().tempfile_in(folder(&target))?.into_parts();
+            // Unlike `tempfile_in`, this keeps the temporary name out of an error's message.
+            let create = |name: &Path| File::create_new(name);
+            let (file, name) = namer().make_in(folder(&target), create)?.into_parts();
             (file, Some(name))
         }
     };
@@ -121,7 +122,7 @@ fn folder(path: &Path) -> &Path {
 
 fn namer() -> tempfile::Builder<'static, 'static> {
     let mut builder = tempfile::Builder::new();
-    builder.prefix(".bifil-").permissions(Permissions::from_mode(0o666));
+    builder.prefix(".bifil-");
     builder
 }
 
@@ -183,5 +184,13 @@ mod tests {
             assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 2);
         }
         assert!(link.is_symlink());
+    }
+
+    #[test]
+    fn a_missing_folder_is_reported_under_the_name_that_was_given() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("missing/out");
+        let message = Destination::create(Some(&path)).err().unwrap().to_string();
+        assert!(message.contains("missing/out: No such file") && !message.contains(".bifil-"));
     }
 }

@@ -6,9 +6,10 @@ usage: python many_clouds.py     (needs `pip install 'dask[distributed]'`)
 import bifil
 import numpy as np
 from dask.distributed import Client, LocalCluster
+from numpy.typing import NDArray
 
 
-def cloud(loops, seed):
+def cloud(loops: int, seed: int) -> NDArray[np.float64]:
     """Points near one or two touching unit circles, and a tenth as many outliers."""
     random = np.random.default_rng(seed)
     count = 400 * loops
@@ -18,13 +19,14 @@ def cloud(loops, seed):
     return np.vstack([points + random.normal(0, 0.03, points.shape), outliers])
 
 
-def count_loops(bifiltration):
+def count_loops(bifiltration: bifil.Bifiltration) -> int:
     """The long bars among the densest four fifths of the points."""
-    births, deaths = bifiltration.barcode(1, at_value=np.quantile(bifiltration.values, 0.8)).T
+    value = float(np.quantile(bifiltration.values, 0.8))
+    births, deaths = bifiltration.barcode(1, at_value=value).T
     return int((deaths - births > 0.4).sum())
 
 
-def main():
+def main() -> None:
     shapes = [1, 2] * 4
     clouds = [cloud(loops, seed) for seed, loops in enumerate(shapes)]
     cluster = LocalCluster(n_workers=2, threads_per_worker=1, dashboard_address=None)

@@ -14,12 +14,12 @@ import numpy as np
 BATCHES, SIZE = 10, 100
 
 
-def count_simplices(state, start):
+def count_simplices(state: str, start: int) -> int:
     with closing(bifil.tail(state, follow=True, start=start)) as records:
         return sum(len(record.simplices) for record in islice(records, BATCHES * SIZE))
 
 
-def main(state):
+def main(state: str) -> None:
     with bifil.Engine(state) as engine, ThreadPoolExecutor() as threads:
         random = np.random.default_rng(len(engine))
         reader = threads.submit(count_simplices, state, len(engine))

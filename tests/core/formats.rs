@@ -42,6 +42,18 @@ fn compression_cancels_the_triangle_against_its_hypotenuse() {
 }
 
 #[test]
+fn the_library_writes_what_the_command_writes() {
+    let cloud = bifil::Cloud::new(2, vec![0.0, 8.0, 0.0, 0.0, 6.0, 0.0], vec![3.0, 1.0, 2.0]);
+    let bifiltration = bifil::Bifiltration::new(cloud.unwrap());
+    let [mut whole, mut held, mut lines] = [const { Vec::new() }; 3];
+    bifiltration.write_scc2020(&mut whole).unwrap();
+    bifiltration.complex().unwrap().write_scc2020(&mut held).unwrap();
+    bifiltration.write_simplices(&mut lines).unwrap();
+    assert_eq!([whole, held], [build(&[]).as_bytes(); 2]);
+    assert_eq!(lines, build(&["--format=simplices"]).as_bytes());
+}
+
+#[test]
 fn limits_are_inclusive() {
     let count = |option| build(&["--format=simplices", option]).lines().count();
     let options =

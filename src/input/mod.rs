@@ -10,6 +10,7 @@ mod fields;
 mod layout;
 mod lines;
 mod npy;
+mod npy_header;
 mod off;
 mod options;
 mod place;

@@ -1,10 +1,9 @@
 //! NumPy's `.npy`: a matrix with a point a row, a vector, or a structured array with named
 //! columns. Memory grows only with the bytes that arrive, whatever shape the header claims.
 
-use npyz::{DType, Endianness, NpyHeader, Order, TypeChar};
-
 use super::columns::{Column, Content, Selection};
 use super::lines::MAX_LINE;
+use super::npy_header::{Header, Type};
 use super::options::{Options, Values};
 use super::place::Place;
 use super::record::{Record, Step};
@@ -30,7 +29,8 @@ struct Array {
 
 #[derive(Clone, Copy)]
 struct Scalar {
-    kind: TypeChar,
+    /// `f`, `i` or `u`.
+    kind: u8,
     size: usize,
     is_big_endian: bool,
 }
@@ -46,7 +46,9 @@ impl Npy {
             let Some(header) = cut_header(source.bytes())? else {
                 return wait(source, || Err(damaged("it ends inside its header")));
             };
-            let (array, columns) = Array::new(&parse_header(header)?)?;
+            let parsed =
+                Header::parse(header).ok_or_else(|| damaged("its header cannot be read"))?;
+            let (array, columns) = Array::new(&parsed)?;
             record.numbers = vec![0.0; columns.len()];
             record.selection = Selection::new(columns, options, options.values == Values::Column)?;
             source.consume(header.len());
@@ -111,48 +113,22 @@ fn cut_header(bytes: &[u8]) -> Result<Option<&[u8]>> {
     Ok(bytes.get(..length))
 }
 
-/// `npyz` recurses on brackets and multiplies sizes unchecked, so both are bounded first.
-fn parse_header(header: &[u8]) -> Result<NpyHeader> {
-    let text = &header[if header[NPY.len()] == 1 { 10 } else { 12 }..];
-    let (mut depth, mut quote, mut product, mut number) = (0, None, 1.0, 0.0_f64);
-    let mut previous = b' ';
-    for &byte in text {
-        match (quote, byte) {
-            (Some(_), b'\\') => return Err(damaged("a name in its header is not plain text")),
-            (Some(open), _) => quote = Some(open).filter(|&open| open != byte),
-            (None, b'\'' | b'"') => quote = Some(byte),
-            (None, b'0'..=b'9') => number = number * 10.0 + f64::from(byte - b'0'),
-            (None, _) if previous.is_ascii_digit() && !b",)] L".contains(&byte) => depth = i32::MAX,
-            (None, _) => {
-                product *= std::mem::take(&mut number).max(1.0);
-                depth += i32::from(b"([{".contains(&byte)) - i32::from(b")]}".contains(&byte));
-            }
-        }
-        if !(0..=4).contains(&depth) || product > 1e15 {
-            return Err(damaged("its header describes no table"));
-        }
-        previous = byte;
-    }
-    NpyHeader::from_reader(header).map_err(|_| damaged("its header cannot be read"))
-}
-
 impl Array {
-    fn new(header: &NpyHeader) -> Result<(Self, Vec<Column>)> {
-        let dtype = header.dtype();
-        let fields: Vec<(&str, &DType)> = match (&dtype, header.shape()) {
-            (DType::Record(fields), [_]) => {
-                fields.iter().map(|f| (&f.name[..], &f.dtype)).collect()
-            }
-            (DType::Plain(_), [_] | [_, _]) if Scalar::of(&dtype).is_none() => {
+    fn new(header: &Header) -> Result<(Self, Vec<Column>)> {
+        let plain = ("", Scalar::of(&header.descr), header.descr.size());
+        let fields = match (&header.descr, &header.shape[..]) {
+            (Type::Record(fields), [_]) => fields
+                .iter()
+                .map(|f| (&f.name[..], Scalar::of(&f.of).filter(|_| f.shape.is_empty()), f.size()))
+                .collect(),
+            (Type::Plain(name), [_] | [_, _]) if plain.1.is_none() => {
                 return Err(Error::input(format!(
                     "the array has the type {}, not real numbers; save array.astype(float)",
-                    dtype.descr()
+                    one_line(name)
                 )));
             }
-            (DType::Plain(_), [_]) => vec![("", &dtype)],
-            (DType::Plain(_), &[_, width]) if width <= 1 << 16 => {
-                vec![("", &dtype); width as usize]
-            }
+            (Type::Plain(_), [_]) => vec![plain],
+            (Type::Plain(_), &[_, width]) if width <= 1 << 16 => vec![plain; width as usize],
             (_, shape) => {
                 return Err(Error::input(format!(
                     "the array has the shape {shape:?}; save a matrix with one point in each row"
@@ -160,12 +136,9 @@ impl Array {
             }
         };
         let (mut items, mut columns, mut row_bytes) = (Vec::new(), Vec::new(), 0);
-        for (name, dtype) in fields {
-            let scalar = Scalar::of(dtype);
-            let size =
-                dtype.num_bytes().filter(|&size| size <= MAX_LINE && !dtype.uses_pickled_array());
+        for (name, scalar, size) in fields {
             items.push((row_bytes, scalar));
-            row_bytes += size.ok_or_else(|| {
+            row_bytes += size.filter(|&size| size <= MAX_LINE).ok_or_else(|| {
                 Error::input(
                     "the array holds Python objects or huge items; save only its numeric columns",
                 )
@@ -173,24 +146,20 @@ impl Array {
             let content = if scalar.is_some() { Content::Numbers } else { Content::Text };
             columns.push(Column { name: one_line(name), content });
         }
-        let rows = header.shape()[0];
+        let rows = header.shape[0];
         if usize::try_from(rows).ok().and_then(|rows| rows.checked_mul(row_bytes)).is_none() {
             return Err(damaged("its shape is impossible"));
         }
-        let is_fortran = header.order() == Order::Fortran && header.shape().len() == 2;
+        let is_fortran = header.fortran_order && header.shape.len() == 2;
         Ok((Self { rows, row_bytes, is_fortran, items }, columns))
     }
 }
 
 impl Scalar {
-    fn of(dtype: &DType) -> Option<Self> {
-        let DType::Plain(plain) = dtype else { return None };
-        let (kind, size) = (plain.type_char(), plain.num_bytes()?);
-        let is_real = matches!(
-            (kind, size),
-            (TypeChar::Float, 2 | 4 | 8) | (TypeChar::Int | TypeChar::Uint, 1 | 2 | 4 | 8)
-        );
-        is_real.then_some(Self { kind, size, is_big_endian: plain.endianness() == Endianness::Big })
+    fn of(of: &Type) -> Option<Self> {
+        let (order, kind, size) = of.parts()?;
+        let is_real = matches!((kind, size), (b'f', 2 | 4 | 8) | (b'i' | b'u', 1 | 2 | 4 | 8));
+        is_real.then_some(Self { kind, size, is_big_endian: order == b'>' })
     }
 
     fn read(self, bytes: &[u8]) -> f64 {
@@ -202,10 +171,10 @@ impl Scalar {
         };
         let unused = 64 - 8 * self.size;
         match (self.kind, self.size) {
-            (TypeChar::Float, 8) => f64::from_bits(bits),
-            (TypeChar::Float, 4) => f32::from_bits(bits as u32).into(),
-            (TypeChar::Float, _) => half(bits as u16),
-            (TypeChar::Int, _) => ((bits << unused) as i64 >> unused) as f64,
+            (b'f', 8) => f64::from_bits(bits),
+            (b'f', 4) => f32::from_bits(bits as u32).into(),
+            (b'f', _) => half(bits as u16),
+            (b'i', _) => ((bits << unused) as i64 >> unused) as f64,
             _ => bits as f64,
         }
     }

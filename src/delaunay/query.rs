@@ -7,7 +7,7 @@ use std::cmp::Ordering;
 
 use super::cells::{DEAD, Facet, INFINITY, Layout};
 use super::vertices;
-use crate::geometry::{Space, in_sphere, side};
+use crate::geometry::{Space, in_sphere, side, squared_distance};
 
 /// The point to insert, among the earlier ones.
 #[derive(Clone, Copy)]
@@ -63,9 +63,20 @@ impl<S: Space> Query<'_, S> {
     fn exit(self, words: &[u32], cell: u32, entrance: usize) -> Option<Facet> {
         let layout = self.layout();
         let vertices = layout.vertices(words, cell);
-        let place = vertices.iter().position(|&vertex| vertex == INFINITY).or_else(|| {
-            (0..layout.width).find(|&i| i != entrance && self.side(vertices, i).is_lt())
-        })?;
+        if let Some(place) = vertices.iter().position(|&vertex| vertex == INFINITY) {
+            return Some(layout.mirror(words, cell, place));
+        }
+        // The nearest of all vertices has a cell in conflict, so the walk leaves a near one only
+        // when it must. Among long, thin cells it would otherwise stray far.
+        let (mut nearest, mut least) = (0, f64::INFINITY);
+        for (place, &vertex) in vertices.iter().enumerate() {
+            let distance =
+                squared_distance(vertices::point(self.space, self.points, vertex), self.point);
+            (nearest, least) = if distance < least { (place, distance) } else { (nearest, least) };
+        }
+        let mut places = (nearest + 1..=nearest + layout.width).map(|place| place % layout.width);
+        let place =
+            places.find(|&place| place != entrance && self.side(vertices, place).is_lt())?;
         Some(layout.mirror(words, cell, place))
     }
 

@@ -15,7 +15,7 @@ use dashu_int::IBig;
 use dashu_int::ops::BitTest;
 use twofloat::TwoFloat;
 
-use super::exact::{bareiss, differences, dot, extent};
+use super::exact::{bareiss, differences, dot, lowest_bit};
 use super::float::power_of_two_scale;
 use crate::cloud::MAX_DIMENSION;
 
@@ -77,7 +77,7 @@ impl<'a, const N: usize> Circumsphere<'a, N> {
 fn careful_powers<const N: usize>(others: &[&[f64]], apex: &[f64]) -> Powers {
     let estimate = Estimate::<N>::new::<TwoFloat>(others, apex);
     // Numerators are multiples of this, so on a grid a small one is known to be zero.
-    let unit = libm::scalbn(estimate.scale, extent(others.iter().copied().chain([apex])).0);
+    let unit = libm::scalbn(estimate.scale, lowest_bit(others, apex));
     let grain = (0..2 * others.len()).fold(1.0, |power, _| power * unit);
     estimate.powers(grain).unwrap_or_else(|| Exact::new(others, apex).powers())
 }

@@ -7,95 +7,125 @@ use std::ops::{Add, Mul, Sub};
 use dashu_int::IBig;
 use ruint::aliases::U320;
 
-use super::float::decompose;
+use super::float::{decompose, power_of_two_scale};
 use super::predicates::Determinant;
 use super::space::Space;
+use crate::cloud::MAX_DIMENSION;
 
-/// The exponent of the lowest bit set in any coordinate, and the largest size of one.
-#[inline]
-pub(super) fn extent<'a>(points: impl Iterator<Item = &'a [f64]>) -> (i32, f64) {
-    let (mut lowest, mut largest) = (1000, 0.0);
-    for point in points {
-        for &x in point {
-            lowest = lowest.min(if x == 0.0 { lowest } else { decompose(x).1 });
-            largest = if x.abs() > largest { x.abs() } else { largest };
-        }
-    }
-    (lowest, largest)
+/// The exponent of the lowest bit set in any coordinate.
+pub(super) fn lowest_bit(points: &[&[f64]], origin: &[f64]) -> i32 {
+    let coordinates = points.iter().copied().flatten().chain(origin);
+    coordinates.filter(|&&x| x != 0.0).map(|&x| decompose(x).1).min().unwrap_or(0)
 }
 
 /// The sign of a determinant of up to four rows, if its coordinates are below 2⁶⁰ on their scale.
-///
-/// Differences are then below 2⁶¹, their 2 by 2 minors below 2¹²³, squared distances below 2¹²⁶,
-/// and the determinant, a sum of 24 terms, below 2³¹⁴.
 pub(super) fn in_machine_integers(determinant: &Determinant) -> Option<Ordering> {
-    let Determinant { space, lifted, points, origin } = *determinant;
-    let n = points.len();
-    if n > 4 {
-        return None;
+    // Constants let the loops unroll.
+    match (determinant.points.len(), determinant.origin.len()) {
+        (2, 2) => with_sizes::<2, 2>(determinant),
+        (3, 2) => with_sizes::<3, 2>(determinant),
+        (2, 3) => with_sizes::<2, 3>(determinant),
+        (3, 3) => with_sizes::<3, 3>(determinant),
+        (4, 3) => with_sizes::<4, 3>(determinant),
+        (2, _) => with_sizes::<2, MAX_DIMENSION>(determinant),
+        (3, _) => with_sizes::<3, MAX_DIMENSION>(determinant),
+        (4, _) => with_sizes::<4, MAX_DIMENSION>(determinant),
+        _ => None,
     }
-    let (lowest, largest) = extent(points.iter().copied().chain([origin]));
-    let scale = f64::from_bits(u64::from((1023 - lowest.max(-1000)).unsigned_abs()) << 52);
-    if lowest < -1000 || largest * scale >= (1u64 << 60) as f64 {
-        return None;
-    }
-    let (mut rows, mut last, mut bits) = ([[0; 4]; 4], [0; 4], 0);
-    for (i, point) in points.iter().enumerate() {
-        let difference = |axis: usize| (point[axis] * scale) as i64 - (origin[axis] * scale) as i64;
-        for (j, entry) in rows[i][..space.rank()].iter_mut().enumerate() {
-            *entry = difference(space.axis(j));
-            bits |= entry.unsigned_abs();
-        }
-        last[i] = rows[i][n - 1].into();
-        if lifted {
-            for difference in (0..point.len()).map(difference) {
-                last[i] += i128::from(difference) * i128::from(difference);
-                bits |= difference.unsigned_abs();
-            }
-        }
-    }
-    // With differences below 2ᵇ, the determinant is below 24·12·2^(b·degree).
-    let degree = (n + usize::from(lifted)) as u32;
-    Some(if (64 - bits.leading_zeros()) * degree <= 118 {
-        expand(n, &rows, &last, |x| x).cmp(&0)
-    } else {
-        // Unsigned arithmetic wraps, so it serves as two's complement.
-        let widen = |x: i128| {
-            let fill = (x >> 127) as u64;
-            U320::from_limbs([x as u64, (x >> 64) as u64, fill, fill, fill])
-        };
-        let value = expand(n, &rows, &last, widen);
-        if value.bit(319) { Ordering::Less } else { value.cmp(&U320::ZERO) }
-    })
 }
 
-/// The determinant of the first `n - 1` columns of `rows`, and `last`.
+/// For `N` rows, and `D` coordinates if that is at most 3, else at most `D`.
+///
+/// Differences are below 2⁶¹, their 2 by 2 minors below 2¹²³, squared distances below 2¹²⁶, and
+/// the determinant, a sum of 24 terms, below 2³¹⁴.
+fn with_sizes<const N: usize, const D: usize>(determinant: &Determinant) -> Option<Ordering> {
+    let Determinant { space, lifted, points, origin } = *determinant;
+    let (dimension, mut largest) = (if D <= 3 { D } else { origin.len() }, 0.0);
+    for point in points[..N].iter().chain([&origin]) {
+        for x in &point[..dimension] {
+            largest = if x.abs() > largest { x.abs() } else { largest };
+        }
+    }
+    if largest < 1e-280 {
+        return None;
+    }
+    let scale = power_of_two_scale(largest) * (1u64 << 59) as f64;
+    let (unit, mut is_exact) = (1.0 / scale, true);
+    let mut integer = |x: f64| {
+        let integer = (x * scale) as i64;
+        is_exact &= integer as f64 * unit == x;
+        integer
+    };
+    let (mut differences, mut bits) = ([[0; D]; N], 0);
+    for axis in 0..dimension {
+        let origin = integer(origin[axis]);
+        for (row, point) in differences.iter_mut().zip(&points[..N]) {
+            row[axis] = integer(point[axis]) - origin;
+            bits |= row[axis].unsigned_abs();
+        }
+    }
+    if !is_exact {
+        return None;
+    }
+    let zeros = bits.trailing_zeros() % 64;
+    let rows = differences.map(|row| {
+        let entry = |axis: usize| i128::from(row[axis] >> zeros);
+        let mut entries = [0; 4];
+        for (j, place) in entries[..N - 1].iter_mut().enumerate() {
+            *place = entry(space.axis(j));
+        }
+        entries[N - 1] = match lifted {
+            true => (0..dimension).map(|axis| entry(axis) * entry(axis)).sum(),
+            false => entry(space.axis(N - 1)),
+        };
+        entries
+    });
+    // With differences below 2ᵇ, the determinant is below 24·12·2^(b·degree).
+    let degree = (N + usize::from(lifted)) as u32;
+    if (64 - (bits >> zeros).leading_zeros()) * degree <= 118 {
+        return Some(expand(&rows, |x| x).cmp(&0));
+    }
+    // Unsigned arithmetic wraps, so it serves as two's complement.
+    let value = expand(&rows, |x| {
+        let fill = (x >> 127) as u64;
+        U320::from_limbs([x as u64, (x >> 64) as u64, fill, fill, fill])
+    });
+    Some(if value.bit(319) { Ordering::Less } else { value.cmp(&U320::ZERO) })
+}
+
+/// The determinant of `rows`, whose last column alone may need more than 64 bits.
 #[inline(always)]
-fn expand<T>(n: usize, rows: &[[i64; 4]; 4], last: &[i128; 4], widen: impl Fn(i128) -> T) -> T
+fn expand<T, const N: usize>(rows: &[[i128; 4]; N], widen: impl Fn(i128) -> T) -> T
 where
     T: Add<Output = T> + Sub<Output = T> + Mul<Output = T>,
 {
-    let entry = |i: usize, j: usize| i128::from(rows[i][j]);
-    let left = |i, j| widen(entry(i, 0) * entry(j, 1) - entry(j, 0) * entry(i, 1));
-    let last = |i: usize| widen(last[i]);
-    let right = |i, j| widen(entry(i, n - 2)) * last(j) - widen(entry(j, n - 2)) * last(i);
-    match n {
-        1 => last(0),
-        2 => right(0, 1),
-        3 => last(0) * left(1, 2) - last(1) * left(0, 2) + last(2) * left(0, 1),
+    let left = |i: usize, j: usize| widen(rows[i][0] * rows[j][1] - rows[j][0] * rows[i][1]);
+    let wide = |i: usize, j: usize| widen(rows[i][j]);
+    match N {
+        2 => wide(0, 0) * wide(1, 1) - wide(1, 0) * wide(0, 1),
+        3 => wide(0, 2) * left(1, 2) - wide(1, 2) * left(0, 2) + wide(2, 2) * left(0, 1),
         _ => {
-            left(0, 1) * right(2, 3) - left(0, 2) * right(1, 3)
-                + left(0, 3) * right(1, 2)
-                + left(1, 2) * right(0, 3)
-                + left(2, 3) * right(0, 1)
-                - left(1, 3) * right(0, 2)
+            // Laplace's expansion by the first two columns. The order in a pair carries the sign.
+            let terms = [
+                [0, 1, 2, 3],
+                [2, 0, 1, 3],
+                [0, 3, 1, 2],
+                [1, 2, 0, 3],
+                [2, 3, 0, 1],
+                [3, 1, 0, 2],
+            ];
+            let mut sum = widen(0);
+            for [a, b, c, d] in terms {
+                sum = sum + left(a, b) * (wide(c, 2) * wide(d, 3) - wide(d, 2) * wide(c, 3));
+            }
+            sum
         }
     }
 }
 
 /// Each point less `origin`, in units of 2 to the power that is returned.
 pub(super) fn differences(points: &[&[f64]], origin: &[f64]) -> (Vec<Vec<IBig>>, i32) {
-    let (lowest, _) = extent(points.iter().copied().chain([origin]));
+    let lowest = lowest_bit(points, origin);
     let integer = |x: f64| {
         let (odd, exponent) = decompose(x);
         IBig::from(odd) << (exponent - lowest).max(0) as usize

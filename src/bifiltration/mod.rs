@@ -294,6 +294,10 @@ impl Bifiltration {
             }
             Origin::State { folder, .. } => {
                 let mut reader = LogReader::open(folder)?;
+                // Room for all at once is on huge pages from the start. It is touched only as
+                // sound frames fill it.
+                let count = points.start.min(reader.points()) as usize;
+                skipped.reserve(count * reader.dimension().unwrap_or(0))?;
                 reader.seek(points.start, |coordinates| skipped.extend(coordinates))?;
                 Feed::Log(Box::new(reader))
             }

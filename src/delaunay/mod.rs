@@ -74,9 +74,12 @@ impl Triangulation {
         let mut result = Ok(());
         while result.is_ok() && batch.ends.len() < batch.len() {
             result = match (self.dimension(), self.hull.rank()) {
-                (2, 2) => self.insert_some(Full::<2>, batch),
-                (3, 3) => self.insert_some(Full::<3>, batch),
-                _ => self.insert_some(self.hull, batch),
+                (2, 2) => self.insert_some(Full::<2>, Full::<2>, batch),
+                (3, 3) => self.insert_some(Full::<3>, Full::<3>, batch),
+                (1, _) => self.insert_some(self.hull, Full::<1>, batch),
+                (2, _) => self.insert_some(self.hull, Full::<2>, batch),
+                (3, _) => self.insert_some(self.hull, Full::<3>, batch),
+                _ => self.insert_some(self.hull, self.hull, batch),
             };
         }
         batch.truncate(batch.ends.len());
@@ -88,10 +91,16 @@ impl Triangulation {
     }
 
     /// Inserts the next few points of `batch`, and stops early if the hull outgrows `space`.
-    fn insert_some<S: Space>(&mut self, space: S, batch: &mut Batch) -> Result<()> {
+    /// Of `ambient`, only the dimension counts.
+    fn insert_some(
+        &mut self,
+        space: impl Space,
+        ambient: impl Space,
+        batch: &mut Batch,
+    ) -> Result<()> {
         let points = &batch.coordinates[batch.ends.len() * space.dimension()..];
         if self.len() > 0 {
-            let near: [u32; SCOUTS] = self.locator.scout(space, &self.points, points);
+            let near: [u32; SCOUTS] = self.locator.scout(ambient, &self.points, points);
             let layout = Layout::of_rank(space.rank());
             for vertex in near {
                 prefetch(
@@ -101,7 +110,7 @@ impl Triangulation {
             }
         }
         for point in points.chunks_exact(space.dimension()).take(SCOUTS) {
-            self.insert_one(space, point, &mut batch.conflicts)?;
+            self.insert_one(space, ambient, point, &mut batch.conflicts)?;
             batch.ends.push(batch.conflicts.len());
             if self.hull.rank() != space.rank() {
                 break;
@@ -111,29 +120,41 @@ impl Triangulation {
     }
 
     #[inline]
-    fn insert_one<S: Space>(&mut self, space: S, point: &[f64], rows: &mut Vec<u32>) -> Result<()> {
+    fn insert_one(
+        &mut self,
+        space: impl Space,
+        ambient: impl Space,
+        point: &[f64],
+        rows: &mut Vec<u32>,
+    ) -> Result<()> {
         let start = self.points.len();
-        let count = start / (space.dimension() + 1);
+        let count = start / (ambient.dimension() + 1);
         check_count(count as u64 + 1)?;
         let vertex = count as u32;
         self.locator.reserve()?;
-        self.points.grow(space.dimension() + 1)?;
-        self.points[start..][..space.dimension()].copy_from_slice(point);
-        let result = self.place(space, vertex, rows);
+        self.points.grow(ambient.dimension() + 1)?;
+        self.points[start..][..ambient.dimension()].copy_from_slice(point);
+        let result = self.place(space, ambient, vertex, rows);
         if result.is_err() {
-            self.points.shrink(space.dimension() + 1);
+            self.points.shrink(ambient.dimension() + 1);
         }
         result
     }
 
     #[inline]
-    fn place<S: Space>(&mut self, space: S, vertex: u32, rows: &mut Vec<u32>) -> Result<()> {
+    fn place(
+        &mut self,
+        space: impl Space,
+        ambient: impl Space,
+        vertex: u32,
+        rows: &mut Vec<u32>,
+    ) -> Result<()> {
         if vertex == 0 {
             self.cells.start()?;
             self.basis.push(0);
             return self.locator.start();
         }
-        let (found, path) = self.locator.find(space, &self.points, vertex);
+        let (found, path) = self.locator.find(ambient, &self.points, vertex);
         let near = match found {
             Found::Near(near) => near,
             // A repeat hangs on its first copy by an edge, and stays out of the triangulation.
@@ -145,7 +166,7 @@ impl Triangulation {
         if space.rank() == space.dimension() || !self.raise_rank(vertex, rows)? {
             self.cavity.insert(&mut self.cells, space, &mut self.points, [vertex, near], rows)?;
         }
-        self.locator.add(space, &self.points, vertex, path)
+        self.locator.add(ambient, &self.points, vertex, path)
     }
 
     /// Inserts `vertex` if it is off the affine hull. All cells are then its conflicts.

@@ -74,7 +74,7 @@ impl<S: Space> Query<'_, S> {
                 squared_distance(vertices::point(self.space, self.points, vertex), self.point);
             (nearest, least) = if distance < least { (place, distance) } else { (nearest, least) };
         }
-        let mut places = (nearest + 1..=nearest + layout.width).map(|place| place % layout.width);
+        let mut places = (nearest + 1..layout.width).chain(0..nearest + 1);
         let place =
             places.find(|&place| place != entrance && self.side(vertices, place).is_lt())?;
         Some(layout.mirror(words, cell, place))

@@ -16,7 +16,7 @@ use dashu_int::ops::BitTest;
 use twofloat::TwoFloat;
 
 use super::exact::{bareiss, differences, dot, lowest_bit};
-use super::float::power_of_two_scale;
+use super::float::{power_of_two_scale, squared_distance};
 use crate::cloud::MAX_DIMENSION;
 
 /// A radius is the least number of 36 bits that is at least (1 − 2⁻⁴²) times the true one. So
@@ -38,13 +38,14 @@ pub(crate) struct Powers {
 }
 
 impl Powers {
+    #[inline(always)]
     fn of(signs: impl Iterator<Item = Option<Ordering>>) -> Option<Self> {
-        signs.enumerate().try_fold(Self::default(), |Self { inside, .. }, (i, sign)| {
-            Some(Self {
-                inside: inside | u16::from(sign?.is_lt()) << i,
-                apex_is_outside: sign?.is_gt(),
-            })
-        })
+        let mut powers = Self::default();
+        for (i, sign) in signs.enumerate() {
+            powers.inside |= u16::from(sign?.is_lt()) << i;
+            powers.apex_is_outside = sign?.is_gt();
+        }
+        Some(powers)
     }
 }
 
@@ -82,8 +83,28 @@ fn careful_powers<const N: usize>(others: &[&[f64]], apex: &[f64]) -> Powers {
     estimate.powers(grain).unwrap_or_else(|| Exact::new(others, apex).powers())
 }
 
-#[inline(never)]
+// A product of double-doubles fuses a multiplication and an addition, which is a call otherwise.
+#[multiversion::multiversion(targets("x86_64+avx2+fma"))]
 fn careful_radius<const N: usize>(others: &[&[f64]], apex: &[f64]) -> f64 {
+    // The radius does not depend on the apex, but the error does: it is least at the vertex with
+    // the shortest edges, which on a needle is often all that it takes.
+    let (mut best, mut least) =
+        (None, others.iter().map(|other| squared_distance(other, apex)).product());
+    for (i, point) in others.iter().enumerate() {
+        let edge = |j: usize| squared_distance(point, if j == i { apex } else { others[j] });
+        let product: f64 = (0..others.len()).map(edge).product();
+        (best, least) =
+            if 4.0 * product < least { (Some(i), 4.0 * product) } else { (best, least) };
+    }
+    if let Some(best) = best {
+        let rest: [&[f64]; N] =
+            std::array::from_fn(|j| *others.get(j).filter(|_| j != best).unwrap_or(&apex));
+        if let Some(radius) =
+            Estimate::<N>::new::<f64>(&rest[..others.len()], others[best]).radius()
+        {
+            return radius;
+        }
+    }
     let estimate = Estimate::<N>::new::<TwoFloat>(others, apex);
     estimate.radius().unwrap_or_else(|| Exact::new(others, apex).radius())
 }
@@ -108,6 +129,7 @@ impl Real for TwoFloat {
     /// Its sums err by less than 4u² and its products by less than 6u² (Joldes, Muller, Popescu).
     const ROUNDING: f64 = 4.0 * f64::EPSILON * f64::EPSILON;
 
+    #[inline(always)]
     fn difference(x: f64, y: f64, scale: f64) -> Self {
         Self::new_sub(x, y) * scale
     }

@@ -68,9 +68,9 @@ fn with_sizes<const N: usize, const D: usize>(determinant: &Determinant) -> Opti
         return None;
     }
     let zeros = bits.trailing_zeros() % 64;
-    let rows = differences.map(|row| {
+    let mut rows = [[0; 4]; N];
+    for (entries, row) in rows.iter_mut().zip(&differences) {
         let entry = |axis: usize| i128::from(row[axis] >> zeros);
-        let mut entries = [0; 4];
         for (j, place) in entries[..N - 1].iter_mut().enumerate() {
             *place = entry(space.axis(j));
         }
@@ -78,8 +78,7 @@ fn with_sizes<const N: usize, const D: usize>(determinant: &Determinant) -> Opti
             true => (0..dimension).map(|axis| entry(axis) * entry(axis)).sum(),
             false => entry(space.axis(N - 1)),
         };
-        entries
-    });
+    }
     // With differences below 2ᵇ, the determinant is below 24·12·2^(b·degree).
     let degree = (N + usize::from(lifted)) as u32;
     if (64 - (bits >> zeros).leading_zeros()) * degree <= 118 {

@@ -224,7 +224,7 @@ impl Images {
         }
         for (simplex, _) in destroyed() {
             let star = &mut stars[simplex.owner as usize];
-            if 2 * star.gone > star.faces.len() {
+            if 4 * star.gone > star.faces.len() {
                 star.faces.retain(|face| face.place != GONE);
                 star.faces.shrink_to_fit();
                 star.gone = 0;
@@ -240,8 +240,10 @@ impl Images {
                 image: SmallVec::from_slice(self.evaluator.images.get(place)),
             });
         }
-        // Points with no simplex of this dimension get their empty stars here.
-        stars.resize_with(self.points as usize - 1, Star::default);
-        stars.push(Star { faces, gone: 0 });
+        // Earlier points with no such face get their empty stars only when a later one has some.
+        if !faces.is_empty() {
+            stars.resize_with(self.points as usize - 1, Star::default);
+            stars.push(Star { faces, gone: 0 });
+        }
     }
 }

@@ -1,7 +1,7 @@
 //! Exact orientation and in-sphere signs, for any finite coordinates within the limit.
 //!
-//! Both are the sign of a determinant whose rows are differences to one point, the origin. The
-//! stages, each tried only if the one before cannot tell:
+//! Both are the sign of a determinant whose rows are differences to one point, the origin. On a
+//! line that is a comparison. Otherwise, each of these is tried if the one before cannot tell:
 //!
 //! 1. up to rank 3, a floating-point filter that is bounded by the lengths of the rows;
 //! 2. up to rank 3, machine integers, if the coordinates fit a common 60-bit scale (grids do);
@@ -77,6 +77,16 @@ fn sign<'a>(
     point: impl Fn(usize) -> &'a [f64],
     origin: &'a [f64],
 ) -> Ordering {
+    if space.rank() == 1 {
+        // With a and b the differences along the axis, the lifted determinant is a positive
+        // multiple of ab(b − a), so comparisons are all it takes.
+        let sign = |p: &[f64], q: &[f64]| {
+            let (x, y) = (p[space.axis(0)], q[space.axis(0)]);
+            i8::from(x > y) - i8::from(x < y)
+        };
+        let rest = if lifted { sign(point(1), origin) * sign(point(1), point(0)) } else { 1 };
+        return (sign(point(0), origin) * rest).cmp(&0);
+    }
     let rows = space.rank() + usize::from(lifted);
     let quick = match (rows, lifted) {
         (2, _) => quick_filter::<2>(space, lifted, &point, origin),

@@ -116,6 +116,25 @@ fn a_pipe_is_waited_for_and_looked_into_without_losing_a_byte() {
 }
 
 #[test]
+#[cfg(unix)]
+fn the_end_of_a_named_pipe_ends_the_wait() {
+    let root = tempfile::tempdir().unwrap();
+    let path = root.path().join("fifo");
+    assert!(Command::new("mkfifo").arg(&path).status().unwrap().success());
+    let (mut pipe, mut writer) = std::thread::scope(|threads| {
+        let writer = threads.spawn(|| File::options().write(true).open(&path).unwrap());
+        (Pipe::new(open_input(&path, &|| false).unwrap().unwrap()), writer.join().unwrap())
+    });
+    writer.write_all(b"1").unwrap();
+    assert!(pipe.wait(Duration::from_secs(60)).unwrap());
+    assert_eq!(pipe.read(&mut [0; 4]).unwrap(), 1);
+    assert!(!pipe.wait(Duration::from_millis(5)).unwrap());
+    drop(writer);
+    assert!(pipe.wait(Duration::from_secs(60)).unwrap());
+    assert_eq!(pipe.read(&mut [0; 4]).unwrap(), 0);
+}
+
+#[test]
 fn a_writer_learns_that_its_reader_has_left() {
     let (_, writer) = pipe();
     eventually(|| has_lost_its_reader(&writer));

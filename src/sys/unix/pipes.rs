@@ -2,11 +2,14 @@
 
 use std::fs::{self, File};
 use std::io::{self, Read};
+use std::os::fd::AsRawFd;
 use std::os::unix::fs::FileTypeExt;
 use std::path::Path;
 use std::time::Duration;
 
-use rustix::event::{PollFd, PollFlags, Timespec, poll};
+use rustix::event::{FdSetElement, Timespec, fd_set_insert, fd_set_num_elements, select};
+#[cfg(target_os = "linux")]
+use rustix::event::{PollFd, PollFlags, poll};
 use rustix::io::Errno;
 
 use crate::sys::Peeked;
@@ -62,9 +65,19 @@ impl Pipe {
         }
     }
 
+    /// This is a `select`, because on macOS `poll` works neither on a terminal nor at the end of a
+    /// named pipe, where it reports nothing. Linux makes the same call, so that the tests run it.
     pub fn wait(&mut self, timeout: Duration) -> io::Result<bool> {
-        // macOS cannot poll a terminal, and says so by an event. The read then does the waiting.
-        Ok(!events(&self.file, PollFlags::IN, timeout)?.is_empty())
+        let descriptor = self.file.as_raw_fd();
+        let mut set = vec![FdSetElement::default(); fd_set_num_elements(1, descriptor + 1)];
+        fd_set_insert(&mut set, descriptor);
+        let timeout = Timespec::try_from(timeout).ok();
+        // SAFETY: the set holds only the descriptor of `self.file`, which is open.
+        match unsafe { select(descriptor + 1, Some(&mut set), None, None, timeout.as_ref()) } {
+            Ok(ready) => Ok(ready > 0),
+            Err(Errno::INTR) => Ok(false),
+            Err(error) => Err(error.into()),
+        }
     }
 
     pub fn peek(&mut self, buffer: &mut [u8]) -> io::Result<Option<Peeked>> {
@@ -81,13 +94,11 @@ impl Pipe {
     }
 }
 
-fn events(
-    file: &impl rustix::fd::AsFd,
-    wanted: PollFlags,
-    timeout: Duration,
-) -> io::Result<PollFlags> {
+/// What holds for a file right now.
+#[cfg(target_os = "linux")]
+fn events(file: &impl rustix::fd::AsFd, wanted: PollFlags) -> io::Result<PollFlags> {
     let mut watched = [PollFd::new(file, wanted)];
-    match poll(&mut watched, Timespec::try_from(timeout).ok().as_ref()) {
+    match poll(&mut watched, Some(&Timespec::default())) {
         Ok(_) | Err(Errno::INTR) => Ok(watched[0].revents()),
         Err(error) => Err(error.into()),
     }
@@ -118,7 +129,7 @@ impl SidePipe {
     fn peek(&mut self, input: &File, buffer: &mut [u8]) -> io::Result<Option<Peeked>> {
         use rustix::pipe::{SpliceFlags, tee};
         // This is asked first, so that the copy has all that the writer wrote before it left.
-        let has_hung_up = events(input, PollFlags::IN, Duration::ZERO)?.contains(PollFlags::HUP);
+        let has_hung_up = events(input, PollFlags::IN)?.contains(PollFlags::HUP);
         let length = match tee(input, &self.writer, buffer.len(), SpliceFlags::NONBLOCK) {
             Ok(length) => length,
             Err(Errno::AGAIN | Errno::INTR) => {
@@ -128,7 +139,7 @@ impl SidePipe {
             Err(Errno::NOSYS | Errno::PERM | Errno::INVAL) => return Ok(None),
             Err(error) => return Err(error.into()),
         };
-        let is_full = events(&self.writer, PollFlags::OUT, Duration::ZERO)?.is_empty();
+        let is_full = events(&self.writer, PollFlags::OUT)?.is_empty();
         self.reader.read_exact(&mut buffer[..length])?;
         // No bytes means no writer, which is the end unless the first writer is still to come.
         let has_ended = has_hung_up || length == 0 && self.has_seen_bytes;

@@ -5,7 +5,7 @@ use std::fs::{self, File};
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf, is_separator};
 
-use tempfile::TempPath;
+use tempfile::{PathPersistError, TempPath};
 
 use crate::support::error::{Error, Result};
 use crate::support::state_files;
@@ -119,16 +119,23 @@ fn open(path: &Path) -> io::Result<(File, Option<Draft>)> {
 
 impl Draft {
     fn publish(self, file: &File) -> io::Result<()> {
-        // A state may have come into being there while the result was computed.
-        spare_states(&self.target)?;
         sys::sync(file)?;
-        let mut temporary = match self.temporary {
+        let temporary = match self.temporary {
             Some(temporary) => temporary,
             None => {
                 let link = |name: &Path| sys::give_name(file, name);
                 namer().make_in(folder(&self.target), link)?.into_temp_path()
             }
         };
+        // A state may have come into being there while the result was computed, or may do so right
+        // now. So a free name is taken by a call that fails if the name is in use by then.
+        spare_states(&self.target)?;
+        let Err(PathPersistError { path: mut temporary, .. }) =
+            temporary.persist_noclobber(&self.target)
+        else {
+            return Ok(());
+        };
+        spare_states(&self.target)?;
         sys::rename(&temporary, &self.target)?;
         temporary.disable_cleanup(true);
         Ok(())

@@ -108,7 +108,11 @@ impl Engine {
     ) -> Result<Self> {
         // The process may change its working directory while the engine runs.
         let path = path::absolute(folder).map_err(|error| cannot_read(folder, error))?;
-        let (folder, inbox) = (Folder::new(&path), Arc::new(Inbox::default()));
+        Self::resume_in(Folder::new(&path), has_second, monitor)
+    }
+
+    fn resume_in(folder: Folder, has_second: Option<bool>, monitor: &Monitor) -> Result<Self> {
+        let inbox = Arc::new(Inbox::default());
         let warn = &mut |warning| inbox.warn(warning);
         let mut writer = LogWriter::open(&folder, has_second)?;
         let (checkpoint, mut log) = rebuild::open(&folder)?;
@@ -209,7 +213,16 @@ impl Engine {
         let wanted = !self.has_second;
         if self.points == 0 {
             self.stop()?;
-            match Self::resume(self.folder.path(), Some(wanted), &Monitor::new()) {
+            match Self::resume_in(self.folder.clone(), Some(wanted), &Monitor::new()) {
+                // The lock was free for a moment, and the caller counts on a state without points.
+                Ok(engine) if engine.points > 0 => self.inbox.fail(Error::new(
+                    ErrorKind::Locked,
+                    format!(
+                        "another writer has put points into {} meanwhile; open it again, and go \
+                         on from its points",
+                        self.folder.path().display()
+                    ),
+                )),
                 Ok(engine) => *self = engine,
                 Err(error) => self.inbox.fail(error),
             }

@@ -9,7 +9,7 @@ use super::header::{self, IDENTITY_BYTES, Position};
 use super::lock;
 use super::reader::LogReader;
 use crate::delaunay::batch::Batch;
-use crate::state::disk::{self, DiskStep};
+use crate::state::disk;
 use crate::state::folder::Folder;
 use crate::support::error::Result;
 use crate::support::state_files::{BEFORE_THE_LOG, LOG, LOG_DRAFT};
@@ -29,16 +29,10 @@ impl LogDraft {
             return Ok(None);
         }
         folder.create()?;
-        let draft = loop {
-            let draft = Self::locked(folder)?;
-            if folder.has_log()? {
-                return Ok(None);
-            }
-            // The process that had the lock before may have failed, and removed this file.
-            if !sys::is_removed(&draft.file).unwrap_or(false) {
-                break draft;
-            }
-        };
+        let draft = Self::locked(folder)?;
+        if folder.has_log()? {
+            return Ok(None);
+        }
         draft.discard_other_files();
         // Only the name of the draft shows that the files written beside it may be discarded.
         folder.sync()?;
@@ -53,11 +47,17 @@ impl LogDraft {
     }
 
     fn locked(folder: &Folder) -> Result<Self> {
-        let path = folder.path_of(LOG_DRAFT);
-        let open = || folder.open(LOG_DRAFT, Access::UpdateOrCreate);
-        let file = disk::step(DiskStep::Change, &path, open)?;
-        lock::take(folder, &file)?;
-        Ok(Self { folder: folder.clone(), file, path })
+        let file = lock::open_locked(folder, LOG_DRAFT, Access::UpdateOrCreate)?;
+        Ok(Self { folder: folder.clone(), file, path: folder.path_of(LOG_DRAFT) })
+    }
+
+    /// Removes a draft that a crash has left beside a log. A locked one is left to its holder.
+    pub(super) fn discard_leftover(folder: &Folder) {
+        if let Ok(file) = folder.open(LOG_DRAFT, Access::Update)
+            && sys::try_lock(&file).unwrap_or(false)
+        {
+            drop(Self { folder: folder.clone(), file, path: folder.path_of(LOG_DRAFT) });
+        }
     }
 
     /// Publishes it as a log without points, with an identity of its own.

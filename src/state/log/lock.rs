@@ -7,7 +7,7 @@ use std::fs::File;
 use std::thread;
 use std::time::{Duration, Instant};
 
-use crate::state::disk;
+use crate::state::disk::{self, DiskStep};
 use crate::state::folder::Folder;
 use crate::support::error::{Error, ErrorKind, Result};
 use crate::support::state_files::{LOG, WRITER_ID};
@@ -17,9 +17,33 @@ use crate::sys::{self, Access};
 /// announce itself. So a lock without a known holder is tried again, this often and for this long.
 const RETRY: Duration = Duration::from_millis(2);
 const PATIENCE: Duration = Duration::from_secs(1);
+/// How often a file may turn out to have been replaced before its opening is given up.
+const ATTEMPTS: usize = 100;
 
-/// Makes this process the writer, until it unlocks `log`.
-pub(super) fn take(folder: &Folder, log: &File) -> Result<()> {
+/// Opens the file `name` and takes its lock, which lasts until the file is unlocked.
+///
+/// The holder of the lock may replace or remove the file between our opening and our locking it.
+/// The lock of a file that has lost its name keeps nobody out, so the name is then opened again.
+/// Only the holder of a file's lock changes its name, so the name stays with the returned file.
+pub(super) fn open_locked(folder: &Folder, name: &str, access: Access) -> Result<File> {
+    let path = folder.path_of(name);
+    for _ in 0..ATTEMPTS {
+        let file = disk::step(DiskStep::Change, &path, || folder.open(name, access))?;
+        take(folder, &file)?;
+        if folder.leads_to(name, &file) {
+            return Ok(file);
+        }
+        sys::unlock(&file);
+    }
+    let message = format!(
+        "{} is replaced whenever it is opened; stop the program that does this, or choose another \
+         state folder",
+        path.display()
+    );
+    Err(Error::new(ErrorKind::Locked, message))
+}
+
+fn take(folder: &Folder, log: &File) -> Result<()> {
     let (start, state) = (Instant::now(), folder.path().display());
     let message = loop {
         if sys::try_lock(log).map_err(|e| Error::io(format_args!("cannot lock {state}"), e))? {

@@ -10,10 +10,10 @@ use super::draft::LogDraft;
 use super::file::LogFile;
 use super::header::{self, Position};
 use super::lock;
-use crate::state::disk::{self, DiskStep, cannot_read};
+use crate::state::disk::{self, cannot_read};
 use crate::state::folder::Folder;
 use crate::support::error::{Error, ErrorKind, Result};
-use crate::support::state_files::{HELD, LOG, LOG_DRAFT};
+use crate::support::state_files::{HELD, LOG};
 use crate::sys::{self, Access};
 
 /// Holds the lock, and moves the marks.
@@ -35,8 +35,7 @@ impl LogWriter {
             draft.publish_empty(has_second == Some(true))?;
         }
         let mut writer = Self::locked(folder)?;
-        // A replacement that a crash cut short may have left this.
-        let _ = folder.discard(LOG_DRAFT);
+        LogDraft::discard_leftover(folder);
         if has_second == Some(!writer.log.has_second) && writer.holds_nothing()? {
             LogDraft::begin_replacement(folder)?.publish_empty(!writer.log.has_second)?;
             drop(writer);
@@ -52,12 +51,9 @@ impl LogWriter {
     }
 
     fn locked(folder: &Folder) -> Result<Self> {
-        let path = folder.path_of(LOG);
-        let file = disk::step(DiskStep::Change, &path, || folder.open(LOG, Access::Update))?;
-        let log = LogFile::open(file, folder.clone())?;
-        lock::take(folder, &log.file)?;
+        let log = LogFile::open(lock::open_locked(folder, LOG, Access::Update)?, folder.clone())?;
         lock::announce(folder);
-        Ok(Self { synced: log.start, log, path, slot: 0 })
+        Ok(Self { synced: log.start, log, path: folder.path_of(LOG), slot: 0 })
     }
 
     /// Finishes what a dead writer left: cuts the file after the last sound frame and syncs it.
@@ -113,7 +109,10 @@ impl LogWriter {
 
 impl Drop for LogWriter {
     fn drop(&mut self) {
-        lock::withdraw(&self.log.folder);
+        // Once this log is replaced, the announcement may be that of the new log's writer.
+        if self.log.folder.leads_to(LOG, &self.log.file) {
+            lock::withdraw(&self.log.folder);
+        }
         sys::unlock(&self.log.file);
     }
 }

@@ -6,6 +6,8 @@ mod damage;
 mod failure;
 mod held;
 mod power;
+#[cfg(unix)]
+mod rivals;
 pub(super) mod watch;
 
 use std::path::Path;

@@ -64,6 +64,8 @@ impl Compressor {
     ) -> Result<()> {
         paired.failure.take().map_or(Ok(()), Err)?;
         self.images.append(paired)?;
+        // There is a task for the edges even if no edge is wanted, since it also tells the vertices.
+        let dimensions = self.blocks.len().min(paired.tasks.len() + 1);
         for (cone, &value) in paired.values.iter().enumerate() {
             if value != self.level.value {
                 self.close(&mut closed)?;
@@ -72,9 +74,7 @@ impl Compressor {
             let second = paired.seconds.get(cone).copied();
             let width = 1 + usize::from(second.is_some());
             self.level.has_second = second.is_some();
-            for (m, survivors) in
-                self.images.survivors.iter().enumerate().take(paired.tasks.len() + 1)
-            {
+            for (m, survivors) in self.images.survivors.iter().enumerate().take(dimensions) {
                 let (places, vertex) = (survivors.of_cone(cone), [0.0, second.unwrap_or(0.0)]);
                 let radii = match m {
                     0 => &vertex[..places.len() * width],

@@ -8,6 +8,7 @@ use crate::points::ReadOptions;
 use crate::points::readers::Groups;
 use crate::support::error::{Error, ErrorKind, Result};
 use crate::support::monitor::Monitor;
+use crate::support::text::count;
 
 /// So many bytes of input fill one thread's part of a batch.
 const BYTES: f64 = (2 << 20) as f64;
@@ -27,7 +28,7 @@ impl Clouds {
     ///
     /// # Errors
     /// As for [`ReadOptions::read`], with the name of the file and of the group. Also if all the
-    /// clouds were bad.
+    /// clouds were bad, or if no file has a row to give `group_by` a group.
     pub fn read(
         paths: &[impl AsRef<Path> + Sync],
         options: &ReadOptions,
@@ -47,6 +48,7 @@ impl Clouds {
             remarks: 0,
             skipped_rows: 0,
             empty: 0,
+            empty_files: Vec::new(),
             mismatch: None,
         };
         let size = |file: usize| paths[file].as_ref().metadata().map_or(0, |found| found.len());
@@ -83,6 +85,8 @@ struct Reader<'a> {
     skipped_rows: u64,
     /// The clouds of no points.
     empty: usize,
+    /// The files that have no row, and so no group.
+    empty_files: Vec<String>,
     mismatch: Option<Error>,
 }
 
@@ -95,6 +99,9 @@ impl Reader<'_> {
         let Groups { name, groups, coordinate_labels, value_label, .. } = read;
         read.warnings.iter().for_each(|warning| self.remark(warning));
         self.skipped_rows += read.skipped_rows;
+        if groups.is_empty() && read.mismatch.is_none() && read.skipped_rows == 0 {
+            self.empty_files.push(name.clone());
+        }
         self.mismatch = self.mismatch.take().or(read.mismatch);
         if groups.iter().flat_map(|group| &group.cloud).any(|cloud| !cloud.values.is_empty()) {
             let columns = format!("{} with the value {value_label}", coordinate_labels.join(", "));
@@ -135,7 +142,7 @@ impl Reader<'_> {
         self.clouds.skipped += 1;
         match self.clouds.skipped {
             ..=REPORTED => (self.warn)(&format!("skipping a cloud: {error}")),
-            count if count == REPORTED + 1 => (self.warn)("further bad clouds are only counted"),
+            seen if seen == REPORTED + 1 => (self.warn)("further bad clouds are only counted"),
             _ => {}
         }
         Ok(())
@@ -145,37 +152,41 @@ impl Reader<'_> {
         self.remarks += 1;
         match self.remarks {
             ..=REPORTED => (self.warn)(text),
-            count if count == REPORTED + 1 => (self.warn)("further such warnings are not shown"),
+            seen if seen == REPORTED + 1 => (self.warn)("further such warnings are not shown"),
             _ => {}
         }
     }
 
     fn finish(mut self) -> Result<Clouds> {
-        let counted = |count: u64, noun: &str| match count {
-            1 => format!("1 {noun}"),
-            _ => format!("{count} {noun}s"),
-        };
         if self.skipped_rows > 0 {
-            (self.warn)(&format!("skipped {}", counted(self.skipped_rows, "bad row")));
+            (self.warn)(&format!("skipped {}", count(self.skipped_rows, "bad row")));
         }
         let (good, bad) = (self.clouds.len(), self.clouds.skipped);
         if bad > 0 {
-            (self.warn)(&format!("skipped {} of {}", counted(bad as u64, "bad cloud"), good + bad));
+            (self.warn)(&format!("skipped {} of {}", count(bad as u64, "bad cloud"), good + bad));
         }
-        if good == 0 && bad > 0 {
+        if good == 0 && (bad > 0 || self.skipped_rows > 0) {
             return Err(Error::input("no cloud is good; correct what the warnings name"));
         }
-        match self.mismatch.filter(|_| self.first.is_none()) {
+        match self.mismatch.take().filter(|_| self.first.is_none()) {
             Some(mismatch) if good == 0 => return Err(mismatch),
             Some(mismatch) => self.clouds.mismatch = Some(mismatch.to_string()),
             None => {}
+        }
+        for name in std::mem::take(&mut self.empty_files) {
+            if good == 0 {
+                let fault = "there are no points; give one a line, with its group, below the names \
+                             of the columns";
+                return Err(Error::input(fault).at(name));
+            }
+            self.remark(&format!("{name} has no points, and so no group"));
         }
         if self.empty > 0 {
             let first = (0..good).find(|&cloud| self.clouds.points(cloud) == 0).unwrap_or(0);
             let cause = self.clouds.mismatch.as_deref().unwrap_or(self.clouds.name(first));
             let verb = if self.empty == 1 { "has" } else { "have" };
             let more = if self.empty > 1 && self.clouds.mismatch.is_none() { ", …" } else { "" };
-            let clouds = counted(self.empty as u64, "cloud");
+            let clouds = count(self.empty as u64, "cloud");
             (self.warn)(&format!("{clouds} {verb} no points, and so only zeros ({cause}{more})"));
         }
         Ok(self.clouds)

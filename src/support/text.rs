@@ -223,6 +223,11 @@ pub(crate) fn number(number: f64) -> String {
     text.into_iter().map(char::from).collect()
 }
 
+/// A number of things for a message, such as "1 row" or "2 rows".
+pub(crate) fn count(number: u64, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
 #[inline]
 pub(crate) fn push_id(text: &mut Vec<u8>, id: u32) {
     Pen::append(text, ID_BYTES, |pen| pen.id(id));

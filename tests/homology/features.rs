@@ -119,6 +119,41 @@ fn groups_of_several_files_stay_apart() {
 }
 
 #[test]
+fn groups_whose_names_look_alike_stay_apart_with_a_warning() {
+    for (first, second, shown) in [
+        ("North field", "North\u{a0}field", r#""North field" and "North\u{a0}field""#),
+        ("North field", "north  Field", r#""North field" and "north  Field""#),
+        ("caf\u{e9}", "cafe\u{301}", r#""café" and "cafe\u{301}""#),
+        ("Straße", "STRA\u{200b}SSE", r#""Straße" and "STRA\u{200b}SSE""#),
+        ("cafe", "café", ""),
+        ("well 1", "well 10", ""),
+    ] {
+        let table = format!("g,x,v\n{first},0,0\n{second},1,1\n{first},2,2\n");
+        let folder = folder_with(&[("t", &table)]);
+        let output = features(folder.path(), &format!("t --quiet --group-by g {SMALL}"));
+        assert_eq!(leading(text(&output.stdout)).len(), 2, "{second}");
+        match shown {
+            "" => assert_eq!(text(&output.stderr), ""),
+            _ => assert!(text(&output.stderr).contains(&format!("t: {shown} are two groups"))),
+        }
+    }
+}
+
+#[test]
+fn a_file_without_groups_is_refused_alone_and_named_among_others() {
+    let files = [("none", ""), ("head", "g,x,v\n"), ("full", "g,x,v\np,0,0\n")];
+    let folder = folder_with(&files);
+    for empty in ["none", "head"] {
+        let alone = features(folder.path(), &format!("{empty} --group-by g {SMALL}"));
+        assert_eq!((alone.status.code(), text(&alone.stdout)), (Some(2), ""));
+        assert!(text(&alone.stderr).contains(&format!("{empty}: there are no points")));
+        let both = features(folder.path(), &format!("{empty} full --quiet --group-by g {SMALL}"));
+        assert_eq!(leading(text(&both.stdout)), ["full: p 1"]);
+        assert!(text(&both.stderr).contains(&format!("{empty} has no points, and so no group")));
+    }
+}
+
+#[test]
 fn names_stay_text() {
     let names = [
         ("=SUM(A1)", "\"'=SUM(A1)\""),

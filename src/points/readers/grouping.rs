@@ -7,6 +7,8 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 
+use unicode_normalization::UnicodeNormalization;
+
 use super::columns::{self, Column, Content};
 use super::field::{self, Field};
 use crate::support::error::{Error, Result};
@@ -60,6 +62,26 @@ impl Grouping {
         Ok(())
     }
 
+    /// A warning for each name that a reader would take for an earlier one. They stay two groups,
+    /// since `a` and `A` can be two wells of a plate.
+    pub fn look_alikes(&self) -> Vec<String> {
+        let mut first_spellings = HashMap::new();
+        let mut warnings = Vec::new();
+        for name in &self.names {
+            let first = *first_spellings.entry(appearance(name)).or_insert(name);
+            if first != name {
+                // Debug output spells out what cannot be seen, such as \u{a0} for a no-break space.
+                warnings.push(format!(
+                    "{:?} and {:?} are two groups, though they differ only in spaces, letter case \
+                     or Unicode form; if they are one, spell them alike",
+                    field::shorten(first),
+                    field::shorten(name)
+                ));
+            }
+        }
+        warnings
+    }
+
     /// The field in full, since different values must keep different names.
     fn name<'a>(&self, field: &'a Field) -> Cow<'a, str> {
         let is_plain = |byte: &u8| byte.is_ascii_graphic() && *byte != b'"';
@@ -80,4 +102,14 @@ impl Grouping {
             _ => field.to_string().into(),
         }
     }
+}
+
+/// The name without its spaces, in lower case and in one Unicode form.
+fn appearance(name: &str) -> String {
+    // A soft hyphen, and the spaces and direction marks of no width.
+    let is_invisible =
+        |c| matches!(c, '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}');
+    let letters = name.nfkc().filter(|&c| !c.is_whitespace() && !is_invisible(c));
+    // By way of upper case, ß meets ss, and the two forms of sigma meet.
+    letters.flat_map(char::to_uppercase).flat_map(char::to_lowercase).collect()
 }

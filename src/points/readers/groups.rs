@@ -63,7 +63,11 @@ impl ReadOptions {
         let (mut bad_rows, mut warnings) = (BadRows::new(self.skips_bad_rows), Vec::new());
         let mut collected = collect(&mut rows, &mut bad_rows, &mut warnings, monitor)?;
         let names: Vec<_> = match rows.grouping() {
-            Some(grouping) => grouping.names.drain(..).map(Some).collect(),
+            Some(grouping) => {
+                warnings
+                    .extend(grouping.look_alikes().iter().map(|text| format!("{name}: {text}")));
+                grouping.names.drain(..).map(Some).collect()
+            }
             // Where no row could be read, the whole input is the bad cloud.
             None if group_by.is_some() && bad_rows.count == 0 => Vec::new(),
             None => vec![None],

@@ -4,4 +4,5 @@
 //! a later release adds get files of their own.
 
 mod programs;
+mod second;
 mod signatures;

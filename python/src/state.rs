@@ -27,7 +27,7 @@ pub fn state_status(py: Python<'_>, folder: PathBuf) -> PyResult<(Bound<'_, PyDi
         ($($field:ident),*) => { $(fields.set_item(stringify!($field), status.$field)?;)* };
     }
     put!(points, dimension, conflicts, first_value, last_value, log_bytes, checkpoint_points);
-    put!(synced_points, writer_running, writer_pid, format_version, held_rows);
+    put!(synced_points, writer_running, writer_pid, format_version, held_rows, resume_from);
     let labels = status
         .labels
         .map(|it| (it.coordinates, it.value, it.is_negated, it.second, it.is_interlevel));

@@ -10,6 +10,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::folder::Folder;
+use super::inputs::{Bookmark, Fingerprint, Inputs, PastInput, Pause};
 use super::log::{LogPoints, LogReader};
 use super::row_list::{RowBag, RowList, value_of};
 use super::side_file::SideFile;
@@ -21,35 +22,20 @@ use crate::support::state_files::HELD;
 const FILE: SideFile = SideFile {
     name: HELD,
     magic: b"bifilHLD",
-    remedy: "the log is not affected, so remove it, and ingest the last input again for the rows \
-             that were held back",
+    remedy: "the log is not affected, so remove it, and ingest the last input again from its start \
+             for any rows that were held back",
 };
 
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Default)]
 pub(super) struct Held {
-    /// The points that the log had when the rows below were waiting. It is 0 if there are none.
+    /// The points that the log had when the rows below were waiting.
     pub points: u64,
     /// Rows whose turn had come, but that a signal left no time to insert, in the log's order.
     pub due: RowList,
     /// Rows that `--reorder` held back, in the order of their arrival.
     pub rows: RowList,
-    pub start: Option<RunStart>,
     pub pipe: Option<LeftPipe>,
-    /// The first row of an input at which a run stopped while it was still repeating what the state
-    /// has. Input that opens with another row may be the rest of it.
-    pub unfinished_replay: Option<Vec<f64>>,
-}
-
-/// How the latest run that reordered its rows began. It tells that run's rows from equal rows of
-/// earlier runs, when the same input is given again.
-#[derive(Clone, Debug, PartialEq)]
-pub(super) struct RunStart {
-    /// The points that the log had.
-    pub points: u64,
-    /// The rows that earlier runs had left waiting.
-    pub inherited: RowList,
-    /// The first row of its input.
-    pub first_row: Vec<f64>,
+    pub inputs: Inputs,
 }
 
 /// A pipe of plain text that a run has left before its end.
@@ -63,22 +49,46 @@ pub(super) struct LeftPipe {
     pub unread: Vec<u8>,
 }
 
-/// The file's line of JSON. The rows follow it: those due, those held back, and those inherited.
+/// The file's line of JSON. The rows follow it: those due, and those held back.
 #[derive(Serialize, Deserialize)]
 struct HeldJson {
     points: u64,
     dimension: usize,
     due: usize,
     held: usize,
-    start: Option<StartJson>,
     pipe: Option<LeftPipe>,
+    inputs: Option<Inputs>,
+    /// Files without `inputs` have these two. They say how the latest run with `--reorder` began,
+    /// and whether the last run stopped while it was repeating the state.
+    #[serde(skip_serializing)]
+    start: Option<StartJson>,
+    #[serde(skip_serializing)]
     unfinished_replay: Option<Vec<f64>>,
 }
 
-#[derive(Serialize, Deserialize)]
+/// The rows that were waiting when the run began come last in the file.
+#[derive(Deserialize)]
 struct StartJson {
     points: u64,
     first_row: Vec<f64>,
+}
+
+impl HeldJson {
+    /// The inputs as far as a file without them tells. `inherited` is what its `start` refers to.
+    fn inputs_of_older_file(&self, inherited: &RowList) -> Inputs {
+        let past = self.start.iter().map(|start| PastInput {
+            taken: Fingerprint::opening_with(&start.first_row),
+            end: Some(Bookmark::new(start.points, inherited.iter().map(value_of))),
+            is_finished: self.due + self.held == 0,
+            reorder: self.held.max(1),
+            file: None,
+        });
+        let pause = self.unfinished_replay.as_ref().map(|first_row| Pause {
+            seen: Fingerprint::opening_with(first_row),
+            ..Pause::default()
+        });
+        Inputs { past: past.collect(), pause, ..Inputs::default() }
+    }
 }
 
 impl Held {
@@ -102,36 +112,48 @@ impl Held {
         let list = |numbers: &[f64]| {
             memory::collected(numbers.iter().copied()).map(|numbers| RowList::new(width, numbers))
         };
-        let inherited = list(inherited)?;
-        let start = fields.start.map(|StartJson { points, first_row }| RunStart {
+        let older = fields.inputs_of_older_file(&list(inherited)?);
+        let HeldJson { points, pipe, inputs, .. } = fields;
+        Ok(Self {
             points,
-            inherited,
-            first_row,
-        });
-        let HeldJson { points, pipe, unfinished_replay, .. } = fields;
-        Ok(Self { points, due: list(due)?, rows: list(rows)?, start, pipe, unfinished_replay })
+            due: list(due)?,
+            rows: list(rows)?,
+            pipe,
+            inputs: inputs.unwrap_or(older),
+        })
     }
 
     /// Makes this the state's file. The first `self.points` points of the log must be synced.
     pub fn write(&self, folder: &Folder) -> Result<()> {
-        if *self == Self::default() {
+        if self.says_the_same_as(&Self::default()) {
             return folder.remove(FILE.name);
         }
-        let none = RowList::default();
-        let lists = [&self.due, &self.rows, self.start.as_ref().map_or(&none, |s| &s.inherited)];
         let fields = HeldJson {
             points: self.points,
-            dimension: lists.iter().find_map(|list| list.iter().next()).map_or(0, |r| r.len() - 1),
+            dimension: self.waiting().next().map_or(0, |row| row.len() - 1),
             due: self.due.len(),
             held: self.rows.len(),
-            start: self.start.as_ref().map(|start| StartJson {
-                points: start.points,
-                first_row: start.first_row.clone(),
-            }),
             pipe: self.pipe.clone(),
-            unfinished_replay: self.unfinished_replay.clone(),
+            inputs: Some(self.inputs.clone()),
+            start: None,
+            unfinished_replay: None,
         };
-        FILE.write(folder, &fields, &lists.map(RowList::numbers))
+        FILE.write(folder, &fields, &[self.due.numbers(), self.rows.numbers()])
+    }
+
+    /// Whether the two differ at most in their `points`.
+    pub fn says_the_same_as(&self, other: &Self) -> bool {
+        (&self.due, &self.rows, &self.pipe, &self.inputs)
+            == (&other.due, &other.rows, &other.pipe, &other.inputs)
+    }
+
+    /// All rows that the state has: its points and those that wait.
+    pub fn bookmark(&self) -> Bookmark {
+        Bookmark::new(self.points, self.waiting().map(value_of))
+    }
+
+    pub fn has_rows(&self) -> bool {
+        self.waiting().next().is_some()
     }
 
     fn waiting(&self) -> impl Iterator<Item = &[f64]> {
@@ -176,13 +198,21 @@ impl Held {
 /// How many rows wait in the state for `ingest` to put them into the log. It refreshes the reader
 /// and may move its cursor.
 pub(super) fn count(log: &mut LogReader) -> Result<u64> {
+    count_and_inputs(log).map(|(count, _)| count)
+}
+
+/// As [`count`], with what the state remembers of its inputs at the same moment.
+pub(super) fn count_and_inputs(log: &mut LogReader) -> Result<(u64, Inputs)> {
     let held = Held::read(log.folder())?;
     // A writer may have replaced the file since the reader last looked at the log.
     log.refresh()?;
     let last_value = log.visible().last_value;
-    if log.points() > held.points && held.waiting().all(|row| value_of(row) != last_value) {
-        // Rows go in by value, so the log need not be read to tell which of them it has.
-        return Ok(held.waiting().filter(|row| value_of(row) > last_value).count() as u64);
-    }
-    Ok(held.still_waiting(log, || Ok(()))?.iter().map(|list| list.len() as u64).sum())
+    let count =
+        if log.points() > held.points && held.waiting().all(|row| value_of(row) != last_value) {
+            // Rows go in by value, so the log need not be read to tell which of them it has.
+            held.waiting().filter(|row| value_of(row) > last_value).count()
+        } else {
+            held.still_waiting(log, || Ok(()))?.iter().map(RowList::len).sum()
+        };
+    Ok((count as u64, held.inputs))
 }

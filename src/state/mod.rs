@@ -15,6 +15,7 @@ mod folder;
 mod fuzz;
 mod held;
 mod ingest;
+mod inputs;
 mod labels;
 mod log;
 mod rebuild;

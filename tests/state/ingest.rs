@@ -29,7 +29,7 @@ fn status_gives_the_counts_of_a_triangle_with_a_point_inside() {
     let expected = json!({
         "points": 4, "dimension": 2, "conflicts": 3, "last_value": 2.5, "log_bytes": log_bytes,
         "checkpoint_points": 4, "synced_points": 4, "writer_running": false, "writer_pid": null,
-        "first_value": 0.0, "format_version": 1, "held_rows": 0,
+        "first_value": 0.0, "format_version": 1, "held_rows": 0, "resume_from": 0,
         "labels": {"coordinates": null, "value": null, "is_negated": false},
     });
     assert_eq!(state.status(), expected);

@@ -4,6 +4,7 @@ mod crash;
 mod engine;
 mod fixture;
 mod follow;
+mod going_on;
 mod harness;
 mod ingest;
 mod labels;

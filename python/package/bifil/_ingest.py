@@ -87,7 +87,8 @@ def ingest(
             wait in the state for the next one.
         follow: Wait at the end of the file for another program to append more.
         replay: `True` demands that the input repeat the state's points from the first on. `False`
-            makes every row new, and does not check the columns' names.
+            says that it goes on from `Status.resume_from`, so that copies of the state's points
+            are new, and does not check the columns' names.
         stop: Setting this from another thread makes the call return within two seconds.
         reading: The keywords of `read`, for a file. Of them, `on_error` and `interlevel` also
             apply to pairs.

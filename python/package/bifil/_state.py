@@ -57,6 +57,9 @@ class Status:
         format_version: The version of the log's format.
         labels: The names of the columns and the sign of the value, if the state remembers them.
         held_rows: The rows that an interrupted ingest has left waiting for the next one.
+        resume_from: How many rows of the interrupted input a producer may leave out. Sending the
+            rest gives the state of one clean run. It is 0 once the input has ended, except that
+            inputs which are given with `replay=False` are counted on without end.
     """
 
     points: int
@@ -72,6 +75,7 @@ class Status:
     format_version: int
     labels: Labels | None
     held_rows: int
+    resume_from: int = 0
 
     @property
     def has_second(self) -> bool:

@@ -1,9 +1,10 @@
 //! `bifil ingest`: turns the flags into an [`Ingest`], and signals into a request to stop.
 
+use super::StateArg;
 use super::signals::Interruption;
-use super::{StateArg, count};
 use crate::cli::console::Console;
 use crate::cli::points::InputArgs;
+use crate::support::text::count;
 use crate::{ErrorKind, Ingested, Result};
 
 #[derive(clap::Args)]
@@ -19,7 +20,7 @@ pub(in crate::cli) struct Ingest {
     /// The input repeats the state's points from the first on; refuse it if it does not
     #[arg(long)]
     replay: bool,
-    /// Every row is new, even if the state has it, and the columns' names are not checked
+    /// The input goes on from the state's resume_from, so copies of its points are new. The columns' names are not checked
     #[arg(long = "continue", conflicts_with = "replay")]
     continuation: bool,
     #[command(flatten)]

@@ -8,15 +8,15 @@ use std::path::PathBuf;
 use super::console::Console;
 use crate::state::{State, Status};
 use crate::support::error::Result;
-use crate::support::text::number;
+use crate::support::text::{count, number};
 
 #[derive(clap::Subcommand)]
 pub(super) enum Command {
     /// Append points, in order of value, to a state that survives crashes
     ///
     /// Creates the state or continues it. After any interruption, run the same command again:
-    /// input that repeats a stretch of the log is skipped as far as it is there. Other commands
-    /// can read the state meanwhile.
+    /// the rows that the state has are skipped. A producer that cannot start over goes on from the
+    /// resume_from of `bifil status`. Other commands can read the state meanwhile.
     #[command(after_help = "Examples:\n  bifil sample circle 2000 | bifil ingest\n  \
                             bifil ingest sorted.csv --state runs/cells --on-error skip\n  \
                             bifil ingest growing.csv --follow --reorder 100")]
@@ -148,9 +148,6 @@ fn as_text(status: &Status) -> String {
         ("labels.is_interlevel", or_none(labels.map(|labels| labels.is_interlevel.to_string()))),
     ];
     let fields = fields.into_iter().chain(of_two_values.into_iter().filter(|_| status.has_second));
+    let fields = fields.chain([("resume_from", status.resume_from.to_string())]);
     fields.map(|(name, value)| format!("{name}: {value}")).collect::<Vec<_>>().join("\n")
-}
-
-fn count(number: u64, noun: &str) -> String {
-    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }

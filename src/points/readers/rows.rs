@@ -285,7 +285,7 @@ impl Rows {
     }
 
     /// The number of rows so far, with those that were bad or unwanted.
-    pub(super) fn count(&self) -> u64 {
+    pub fn count(&self) -> u64 {
         self.count
     }
 

@@ -25,7 +25,7 @@ use crate::state::checkpoint::Schedule;
 use crate::state::checkpoint::Turn;
 use crate::state::disk::cannot_read;
 use crate::state::folder::Folder;
-use crate::state::held;
+use crate::state::held::{self, Held};
 use crate::state::log::{Conflicts, LogReader, LogWriter};
 use crate::state::rebuild::{self, Rebuilt};
 use crate::support::error::{Error, ErrorKind, Result};
@@ -114,7 +114,14 @@ impl Engine {
     fn resume_in(folder: Folder, has_second: Option<bool>, monitor: &Monitor) -> Result<Self> {
         let inbox = Arc::new(Inbox::default());
         let warn = &mut |warning| inbox.warn(warning);
-        let mut writer = LogWriter::open(&folder, has_second)?;
+        let mut writer = LogWriter::open(&folder, has_second == Some(true))?;
+        if let Some(has_second) = has_second
+            && writer.is_empty_and_unfit(has_second)?
+            && !Held::read(&folder)?.has_rows()
+        {
+            Held::default().write(&folder)?;
+            writer = writer.change_kind()?;
+        }
         let (checkpoint, mut log) = rebuild::open(&folder)?;
         let checkpoint = rebuild::check_log(&mut log, checkpoint, Conflicts::Checksum, monitor)?;
         // A turn ends by removing the draft. One that a crash left may hold the disk's last room.

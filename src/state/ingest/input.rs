@@ -1,7 +1,7 @@
 //! The three kinds of input: a file that is complete, a pipe, and a file that still grows.
 
 use std::io;
-use std::path::Path;
+use std::path::{self, Path, PathBuf};
 use std::sync::MutexGuard;
 
 use super::arriving::{Arriving, SharedBytes};
@@ -13,9 +13,10 @@ use crate::support::error::{Error, ErrorKind, Result};
 use crate::sys;
 
 pub(super) enum Input {
-    Complete,
+    /// Its path, unless it is standard input.
+    Complete(Option<PathBuf>),
     Pipe(SharedBytes<LinePipe>),
-    Growing(SharedBytes<GrowingFile>),
+    Growing(SharedBytes<GrowingFile>, PathBuf),
 }
 
 impl Input {
@@ -42,12 +43,14 @@ impl Input {
         };
         let file =
             file.map_err(unreadable)?.ok_or(Error::new(ErrorKind::Cancelled, "interrupted"))?;
+        let absolute = || path::absolute(path).map_err(unreadable);
         let (input, bytes) = if follows {
             let (shared, bytes) =
                 SharedBytes::pair(GrowingFile::new(file, path).map_err(unreadable)?, stop);
-            (Self::Growing(shared), bytes)
+            (Self::Growing(shared, absolute()?), bytes)
         } else if sys::is_regular(&file) {
-            return Ok((Self::Complete, Rows::open(Some(path), options, Mode::Stream)?));
+            let input = Self::Complete((!is_standard).then(absolute).transpose()?);
+            return Ok((input, Rows::open(Some(path), options, Mode::Stream)?));
         } else {
             let (shared, bytes) = SharedBytes::pair(LinePipe::new(file), stop);
             (Self::Pipe(shared), bytes)
@@ -58,9 +61,17 @@ impl Input {
     /// Waits a moment, and returns whether the reader of rows can go on without waiting.
     pub fn wait(&self) -> io::Result<bool> {
         match self {
-            Self::Complete => Ok(true),
+            Self::Complete(_) => Ok(true),
             Self::Pipe(pipe) => pipe.lock().wait(),
-            Self::Growing(file) => file.lock().wait(),
+            Self::Growing(file, _) => file.lock().wait(),
+        }
+    }
+
+    /// The path of a regular file.
+    pub fn file(&self) -> Option<&Path> {
+        match self {
+            Self::Complete(Some(path)) | Self::Growing(_, path) => Some(path),
+            _ => None,
         }
     }
 

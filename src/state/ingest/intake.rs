@@ -2,24 +2,25 @@
 
 use std::fmt::Display;
 
+use super::ledger::Ledger;
 use super::outlet::Outlet;
 use super::reorder::Reorder;
 use super::stop::{Ending, Stop};
 use crate::points::readers::{BadRows, Place};
 use crate::state::engine::check_order;
-use crate::state::held::{Held, RunStart};
+use crate::state::held::Held;
 use crate::state::labels::Labels;
 use crate::state::row_list::value_of;
 use crate::support::error::{Error, Result};
 use crate::support::text::number;
 
 pub(super) struct Intake<'a> {
+    /// It is dropped first, since it may write only while the engine holds the state's lock.
+    pub ledger: Ledger,
     pub outlet: Outlet,
     pub reorder: Reorder,
     /// The most rows to hold back.
     pub capacity: usize,
-    /// The state's file of held rows, as it is on disk.
-    pub held: Held,
     /// The labels to write before the first new row, if they differ from those on disk.
     pub labels: Option<Labels>,
     pub stop: Stop,
@@ -28,8 +29,6 @@ pub(super) struct Intake<'a> {
     pub warn: &'a mut dyn FnMut(&str),
     /// What messages call the input.
     pub name: String,
-    /// The first row of the input that could be read, or nothing before it.
-    pub first_row: Vec<f64>,
     /// The rows of the input that were new, that the state already had, and that were skipped.
     pub admitted: u64,
     pub replayed: u64,
@@ -44,8 +43,8 @@ impl Intake<'_> {
         if value < self.outlet.last_value {
             return self.refuse_late(value, place);
         }
-        if let Some(labels) = self.labels.take() {
-            labels.write(self.outlet.engine.folder())?;
+        if !self.ledger.has_begun() {
+            self.begin_input()?;
         }
         self.admitted += 1;
         if self.capacity == 0 && self.reorder.len() == 0 {
@@ -76,26 +75,19 @@ impl Intake<'_> {
         Ok(Ending::Complete)
     }
 
-    /// Whether the last run stopped in the middle of a replay, and this input does not start it again.
-    pub fn may_continue_replay(&self) -> bool {
-        self.held.unfinished_replay.as_ref().is_some_and(|first_row| *first_row != self.first_row)
-    }
-
-    /// Notes on disk how this run begins. None of its rows may have been admitted yet.
-    pub fn note_start(&mut self) -> Result<()> {
-        let (points, rows) = (self.outlet.engine.points(), self.reorder.by_arrival()?);
-        let (inherited, first_row) = (self.reorder.by_arrival()?, self.first_row.clone());
-        let start = Some(RunStart { points, inherited, first_row });
-        let points = if rows.is_empty() { 0 } else { points };
-        self.save(Held { points, rows, start, pipe: self.held.pipe.clone(), ..Held::default() })
-    }
-
-    pub fn save(&mut self, held: Held) -> Result<()> {
-        if held != self.held {
-            held.write(self.outlet.engine.folder())?;
-            self.held = held;
+    /// Writes down what must be known of the input before its first new row goes in.
+    #[cold]
+    fn begin_input(&mut self) -> Result<()> {
+        if let Some(labels) = self.labels.take() {
+            labels.write(self.outlet.engine.folder())?;
         }
-        Ok(())
+        let held = held(&self.outlet, &self.reorder)?;
+        self.ledger.begin(held, self.outlet.last_value)
+    }
+
+    /// Writes down how far the input has come. Every row so far must have been dealt with.
+    pub fn note_progress(&mut self) -> Result<()> {
+        self.ledger.enter(|| held(&self.outlet, &self.reorder), self.outlet.last_value)
     }
 
     /// Ends the run with the error, or reports and counts it.
@@ -144,38 +136,7 @@ impl Intake<'_> {
     }
 }
 
-/// Rows that equal points of the log, while it is open whether the input is a replay. If it is not,
-/// they are bad rows, because their values are below the state's last one.
-#[derive(Default)]
-pub(super) struct Repeats {
-    pub count: u64,
-    /// The first few, which is more than are ever reported.
-    first: Vec<(f64, Place)>,
-}
-
-impl Repeats {
-    #[inline]
-    pub fn add(&mut self, value: f64, place: Place) {
-        self.count += 1;
-        if self.first.len() < 32 {
-            self.first.push((value, place));
-        }
-    }
-
-    pub fn count_as_replayed(&mut self, intake: &mut Intake) {
-        intake.replayed += std::mem::take(self).count;
-    }
-
-    pub fn refuse(&mut self, intake: &mut Intake) -> Result<()> {
-        let Self { count, first } = std::mem::take(self);
-        first.iter().cycle().take(count as usize).try_for_each(|&(value, place)| {
-            let error = Error::input(format!(
-                "the value {} is below the state's last value, {}, and though the state has this \
-                 point, the input is no replay; remove the row",
-                number(value),
-                number(intake.outlet.last_value)
-            ));
-            intake.refuse(intake.locate(error, place))
-        })
-    }
+/// The points that the engine has been given, and the rows that are held back.
+pub(super) fn held(outlet: &Outlet, reorder: &Reorder) -> Result<Held> {
+    Ok(Held { points: outlet.engine.points(), rows: reorder.by_arrival()?, ..Held::default() })
 }

@@ -6,27 +6,38 @@
 //! | --- | --- |
 //! | `input`, with `arriving`, `pipe` and `follow` | have the row's bytes arrived? |
 //! | `row_loop` | is it a row at all, and is the input read as the state's earlier input was? |
-//! | `stretch`, or `lookup` where rows are held back | does the state have it already? |
+//! | `opening` | does the state have it already? |
 //! | `intake`, with `reorder` | does it come in time, and is it its turn? |
 //! | `outlet` | has the engine room for it? |
+//!
+//! The third question is the hard one. `decision` is its state machine, and `reading` has its rules.
+//! Both work in memory, on the state's `top` and on what it remembers of earlier inputs. `lookup` and
+//! `stretch` read the log for them, and the `ledger` writes down what later runs will need.
 //!
 //! `run` begins and ends all this, and `stop` has the timetable for ending in a hurry. All of it
 //! happens on the caller's thread, while the engine inserts and writes on its own.
 
 mod arriving;
+mod decision;
 mod follow;
 mod input;
 mod intake;
+mod ledger;
 mod lookup;
+mod opening;
 mod outlet;
+mod pattern;
 mod pipe;
+mod reading;
 mod reorder;
 mod row_loop;
 mod run;
+mod scribe;
 mod stop;
 mod stretch;
 #[cfg(test)]
 pub(super) mod tests;
+mod top;
 
 use std::path::Path;
 
@@ -111,8 +122,11 @@ impl Ingest {
     }
 
     /// With `true`, the input must repeat the state's points from the first on, as under `--replay`.
-    /// With `false`, every row is new and the columns' names are not checked, as under `--continue`.
-    /// By default, input is a replay if it repeats a stretch of the log up to the end of either.
+    /// With `false`, it goes on from [`Status::resume_from`](crate::Status::resume_from), as under
+    /// `--continue`. Copies of the state's points are then new, and the columns' names are not checked.
+    ///
+    /// By default, rows are skipped if they repeat an earlier input or a stretch of the log. Where a
+    /// row may be either a repeat or a new point at the same place, a warning says which was taken.
     pub fn replay(self, is_replay: bool) -> Self {
         Self { is_replay: Some(is_replay), ..self }
     }

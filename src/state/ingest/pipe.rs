@@ -28,8 +28,9 @@ pub(super) struct LinePipe {
     identity: Option<String>,
     /// What an earlier run has left of this same pipe, until the first bytes have come.
     left: Option<LeftPipe>,
-    /// Whether the first bytes were those that the earlier run left unread.
-    pub continues: bool,
+    /// Set if the first bytes may be the rest of what the earlier run was reading. That is certain,
+    /// and this is `true`, if they are the bytes that it left unread.
+    pub continues: Option<bool>,
     /// The length of the earlier run's header, if it has been put before the first bytes.
     repeated_header: usize,
     /// The bytes for the reader of rows, of which it has been given the first `handed`.
@@ -60,7 +61,7 @@ impl LinePipe {
             pipe: sys::Pipe::new(file),
             identity: identity.map(|(device, number)| format!("{device}:{number}")),
             left: None,
-            continues: false,
+            continues: None,
             repeated_header: 0,
             block: Vec::new(),
             handed: 0,
@@ -243,10 +244,11 @@ impl LinePipe {
             return;
         };
         let bytes = &self.scratch[..length];
-        self.continues = !unread.is_empty() && bytes.starts_with(&unread);
+        let is_certain = !unread.is_empty() && bytes.starts_with(&unread);
         let starts_again =
             lines(bytes).next().is_some_and(|first| lines(&header).any(|l| l == first));
-        if self.continues || !starts_again {
+        if is_certain || !starts_again {
+            self.continues = Some(is_certain);
             (self.repeated_header, self.block) = (header.len(), header);
         }
     }

@@ -13,15 +13,17 @@ use crate::points::cloud::{
 use crate::points::readers::{Next, Place, Rows};
 use crate::state::engine::check_same_kind;
 use crate::state::held::LeftPipe;
+use crate::state::inputs::hash_of_path;
 use crate::state::labels::Labels;
 use crate::support::error::{Error, ErrorKind, Result};
 use crate::support::text::one_line;
 
 pub(super) fn read(mut run: IngestRun, input: &Input, mut rows: Rows) -> Result<Ingested> {
     if let Some(mut pipe) = input.pipe() {
-        pipe.remember(run.intake.held.pipe.as_ref());
+        pipe.remember(run.intake.ledger.left_pipe());
         run.keeps_given_up = true;
     }
+    run.intake.ledger.terms.file = input.file().map(hash_of_path);
     let mut row_loop = RowLoop { run: &mut run, input, rows: &mut rows, last_place: None };
     let ending = panic::catch_unwind(AssertUnwindSafe(|| row_loop.take_all()))
         .unwrap_or_else(|_| Err(Error::internal("the reading of the input")));
@@ -30,37 +32,43 @@ pub(super) fn read(mut run: IngestRun, input: &Input, mut rows: Rows) -> Result<
         Err(error) => (ending.and(Err(unreadable(&rows, error))), None),
     };
     rows.take_warnings().iter().for_each(|warning| (run.intake.warn)(warning));
+    let data_rows = run.intake.ledger.progress.rows;
     let (ingested, good_rows) = run.end(ending, pipe)?;
-    Ok(Ingested { summary: (good_rows > 0).then(|| rows.summary(good_rows)), ..ingested })
+    let remark = match data_rows > good_rows {
+        true => "; vertex ids count the state's points, and so are not the rows of this input",
+        false => "",
+    };
+    Ok(Ingested { summary: (good_rows > 0).then(|| rows.summary(good_rows) + remark), ..ingested })
 }
 
 pub(super) fn read_points<P: AsRef<[f64]>>(
     mut run: IngestRun,
     points: impl Iterator<Item = (P, f64, Option<f64>)>,
 ) -> Result<Ingested> {
-    let mut points = points.zip((0..).map(Place::Row));
+    let mut points = points.zip(0..);
     let mut take_all = || loop {
         run.intake.outlet.wait_for_room()?;
         if run.intake.stop.is_requested() {
             return Ok(Ending::Stopped);
         }
-        let Some(((point, value, second), place)) = points.next() else {
+        let Some(((point, value, second), index)) = points.next() else {
             return Ok(run.intake.stop.ending());
         };
-        let point = point.as_ref();
+        let (point, place) = (point.as_ref(), Place::Row(index));
         let checked = match second {
             Some(second) => check_dimension_for_seconds(point.len()).and(check_second(second)),
             None => check_dimension(point.len()),
         };
         match checked.and_then(|()| check_point(point, value)) {
             Ok(()) => {
-                run.take(joined(point, value, second, &mut [0.0; MAX_DIMENSION + 1]), place)?
+                run.take(joined(point, value, second, &mut [0.0; MAX_DIMENSION + 1]), place, index)?
             }
             Err(error) => run.intake.refuse(run.intake.locate(error, place))?,
         }
+        run.passed(index + 1)?;
     };
     let ending = take_all();
-    let pipe = run.intake.held.pipe.clone().filter(|_| run.rows == 0);
+    let pipe = run.intake.ledger.left_pipe().filter(|_| run.rows() == 0).cloned();
     Ok(run.end(ending, pipe)?.0)
 }
 
@@ -113,9 +121,12 @@ impl RowLoop<'_, '_> {
                         return Ok(Ending::Stopped);
                     }
                 }
-                Ok(Next::End) => return Ok(self.ending()),
+                Ok(Next::End) => return self.run.passed(self.rows.count()).map(|()| self.ending()),
                 _ if is_cut_off() => return Ok(Ending::Stopped),
-                Ok(Next::Bad(error)) => self.run.intake.refuse(error)?,
+                Ok(Next::Bad(error)) => {
+                    self.run.intake.refuse(error)?;
+                    self.run.passed(self.rows.count())?;
+                }
                 Err(error) if error.kind() == ErrorKind::Io && stop.is_requested() => {
                     return Ok(Ending::Stopped);
                 }
@@ -131,10 +142,11 @@ impl RowLoop<'_, '_> {
             self.meet_first_row(place)?;
         }
         self.run.intake.outlet.wait_for_room()?;
+        let rows_before = self.rows.count() - 1;
         if self.run.intake.stop.is_requested() && self.give_back(place) {
-            return Ok(false);
+            return self.run.passed(rows_before).map(|()| false);
         }
-        match self.run.take(row, place) {
+        match self.run.take(row, place, rows_before) {
             Err(error) if error.kind() == ErrorKind::Cancelled => {
                 if !self.give_back(place) {
                     self.run.report_given_up(row, "the log was still being searched for it");
@@ -162,8 +174,8 @@ impl RowLoop<'_, '_> {
         let (chosen, run) = (self.rows.chosen(), &mut *self.run);
         if let Some(mut pipe) = self.input.pipe() {
             pipe.found_first_row(place, self.rows.is_plain_text());
-            if pipe.continues {
-                run.continue_last_input()?;
+            if let Some(is_certain) = pipe.continues {
+                run.continue_last_pipe(is_certain);
             }
         }
         let (intake, new) = (&mut run.intake, Labels::of(&chosen));
@@ -189,21 +201,26 @@ impl RowLoop<'_, '_> {
 
     /// Waits for more input. Returns `false` if the run stops here.
     fn wait(&mut self) -> Result<bool> {
-        let (intake, rows) = (&mut self.run.intake, &*self.rows);
+        let (run, rows) = (&mut *self.run, &*self.rows);
+        let (stop, taken) = (run.intake.stop.clone(), run.rows());
         if let Some(fraction) = rows.fraction_read().filter(|&fraction| fraction > 0.0) {
-            intake.stop.monitor().estimate((self.run.rows as f64 / fraction) as u64);
+            stop.monitor().estimate((taken as f64 / fraction) as u64);
         }
         if let Some(mut pipe) = self.input.pipe() {
-            pipe.pace(intake.outlet.wait_for_room()?, self.run.rows);
+            pipe.pace(run.intake.outlet.wait_for_room()?, taken);
         }
-        while !intake.stop.is_requested() {
-            intake.show_engine_warnings();
-            intake.outlet.engine.check()?;
+        loop {
+            run.passed(rows.count())?;
+            if stop.is_requested() {
+                break;
+            }
+            run.intake.show_engine_warnings();
+            run.intake.outlet.engine.check()?;
             if self.input.wait().map_err(|error| unreadable(rows, error))? {
                 return Ok(true);
             }
         }
-        let finished = self.input.pipe().map(|mut pipe| pipe.finish_line(&intake.stop));
+        let finished = self.input.pipe().map(|mut pipe| pipe.finish_line(&stop));
         finished.unwrap_or(Ok(false)).map_err(|error| unreadable(rows, error))
     }
 
@@ -221,7 +238,7 @@ impl RowLoop<'_, '_> {
     /// Leaves a pipe after the last row that was taken, and returns what the state is to remember.
     fn leave_pipe(&mut self, has_failed: bool) -> std::io::Result<Option<LeftPipe>> {
         let intake = &mut self.run.intake;
-        let earlier = intake.held.pipe.clone();
+        let earlier = intake.ledger.left_pipe().cloned();
         let Some(mut pipe) = self.input.pipe() else {
             return Ok(earlier.filter(|_| intake.admitted == 0));
         };

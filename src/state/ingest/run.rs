@@ -3,41 +3,35 @@
 //! However the input ends, the steps are the same, and each makes sense without those after it:
 //! sync the log, write down the rows that wait, and write a checkpoint if there is time.
 
-use std::mem;
 use std::path::Path;
 
-use super::intake::Intake;
-use super::lookup::Lookup;
+use super::decision::Phase;
+use super::intake::{self, Intake};
+use super::ledger::{Closing, Count, Ledger, Terms};
+use super::opening::Opening;
 use super::outlet::Outlet;
+use super::reading::Claim;
 use super::reorder::Reorder;
 use super::stop::{Deadline, Ending, Stop};
-use super::stretch::Stretch;
 use super::{Ingest, Ingested};
 use crate::points::readers::{BadRows, Place};
 use crate::state::engine::{Engine, check_same_dimension, check_same_kind};
 use crate::state::held::{Held, LeftPipe};
+use crate::state::inputs::Fingerprint;
 use crate::state::log::LogReader;
 use crate::state::row_list::{RowList, as_text, value_of};
 use crate::support::error::{Error, ErrorKind, Result};
-use crate::support::text::number;
+use crate::support::text::{count, number};
 
 /// So many rows that were given up are printed.
 const PRINTED: usize = 100;
 
-/// Finds out which rows of the input the state has already.
-enum Comparison {
-    Stretch(Box<Stretch>),
-    Lookup(Box<Lookup>),
-    /// All further rows are new.
-    Over,
-}
-
 pub(super) struct IngestRun<'a> {
     pub settings: &'a Ingest,
     pub intake: Intake<'a>,
-    comparison: Comparison,
-    /// The rows so far that could be read.
-    pub rows: u64,
+    claim: Claim,
+    /// From the first row on, until it is decided which rows the state has already.
+    opening: Option<Box<Opening>>,
     /// It counts a second value.
     dimension: Option<usize>,
     /// Whether the rows of the input have one.
@@ -65,18 +59,30 @@ impl<'a> IngestRun<'a> {
         let first_waiting = due.iter().chain(waiting.iter()).next();
         let dimension = log.dimension().or(first_waiting.map(|row| row.len() - 1));
         let (points_before, skips_bad_rows) = (engine.points(), settings.options.skips_bad_rows);
+        let claim = match settings.is_replay {
+            Some(true) => Claim::Replay,
+            Some(false) => Claim::Continue,
+            None => Claim::None,
+        };
+        let reorder = settings.reorder.max(waiting.len());
+        let may_leave_out = skips_bad_rows || !settings.options.conditions.is_empty();
+        let terms = Terms {
+            file: None,
+            reorder,
+            is_counted_by_log: reorder == 0 && !may_leave_out,
+            count: if claim == Claim::Continue { Count::Running } else { Count::Own },
+        };
         let mut intake = Intake {
+            ledger: Ledger::new(engine.folder(), held, points_before, terms),
             outlet: Outlet::new(engine, stop),
             reorder: Reorder::default(),
             capacity: settings.reorder,
-            held,
             labels: None,
             stop: stop.clone(),
             skips_bad_rows,
             bad_rows: BadRows::new(skips_bad_rows),
             warn,
             name: name.into(),
-            first_row: Vec::new(),
             admitted: 0,
             replayed: 0,
             skipped: 0,
@@ -93,88 +99,98 @@ impl<'a> IngestRun<'a> {
         // The input is compared with the log, which must have these rows first.
         let given_up = if due.is_empty() { RowList::default() } else { intake.outlet.sync()? };
 
-        let mut run = Self {
+        stop.monitor().begin("ingest", "points", None);
+        Ok(Self {
             settings,
             keeps_given_up: first_waiting.is_some() || settings.reorder > 0,
             intake,
-            comparison: Comparison::Over,
-            rows: 0,
+            claim,
+            opening: None,
             dimension,
             has_second,
             points_before,
             given_up,
-        };
-        match run.compare(settings.is_replay) {
-            // The caller finds the request to stop before it reads anything.
-            Err(error) if error.kind() == ErrorKind::Cancelled => {}
-            other => other?,
+        })
+    }
+
+    /// The rows so far that could be read.
+    pub fn rows(&self) -> u64 {
+        self.intake.ledger.progress.taken.rows
+    }
+
+    /// Says, before the first row, that the input is the pipe that the last run has left. It
+    /// `is_certain` to be the rest if it has the bytes that were left in it.
+    pub fn continue_last_pipe(&mut self, is_certain: bool) {
+        match (self.claim, is_certain) {
+            (Claim::None, true) => {
+                (self.claim, self.intake.ledger.terms.count) =
+                    (Claim::Continue, Count::WithLastRun);
+            }
+            (Claim::None, false) => self.claim = Claim::SamePipe,
+            _ => {}
         }
-        stop.monitor().begin("ingest", "points", None);
-        Ok(run)
     }
 
-    fn compare(&mut self, is_replay: Option<bool>) -> Result<()> {
-        let intake = &self.intake;
-        let log = LogReader::in_folder(intake.outlet.engine.folder())?;
-        let was_mixed = intake.held.start.as_ref().is_some_and(|start| !start.inherited.is_empty());
-        self.comparison = if intake.capacity > 0 || intake.reorder.len() > 0 || was_mixed {
-            Comparison::Lookup(Box::new(Lookup::new(log, is_replay, intake)?))
-        } else if log.points() > 0 && is_replay != Some(false) {
-            Comparison::Stretch(Box::new(Stretch::new(log, is_replay == Some(true))))
-        } else {
-            Comparison::Over
-        };
-        Ok(())
+    /// Says that so many data rows of the input are dealt with, counting those that were bad or left
+    /// out. Now and then this is written down, for a producer that has to go on after a crash.
+    pub fn passed(&mut self, rows: u64) -> Result<()> {
+        self.intake.ledger.progress.rows = rows;
+        // After a request to stop, rows may have been given up that an entry would count as taken.
+        let is_due = self.intake.ledger.is_entry_due() && !self.intake.stop.is_requested();
+        if is_due { self.intake.note_progress() } else { Ok(()) }
     }
 
-    /// Says that the input is the very rest of the last run's input. Its rows are then new even if
-    /// they repeat points, unless that run had not come to its new rows yet.
-    pub fn continue_last_input(&mut self) -> Result<()> {
-        let is_open =
-            self.settings.is_replay.is_none() && self.intake.held.unfinished_replay.is_none();
-        if is_open { self.compare(Some(false)) } else { Ok(()) }
-    }
-
-    /// Takes a row whose numbers are checked. It fails as cancelled, without having taken the row,
-    /// if the time to stop runs out during a search of the log.
+    /// Takes a row whose numbers are checked, and that has so many data rows before it. It fails as
+    /// cancelled, without having taken the row, if the time to stop runs out during a search of the log.
     #[inline]
-    pub fn take(&mut self, row: &[f64], place: Place) -> Result<()> {
+    pub fn take(&mut self, row: &[f64], place: Place, rows_before: u64) -> Result<()> {
         let intake = &mut self.intake;
         // All rows have one width, so this is the wrong input and not a bad row to skip.
         let fixed = *self.dimension.get_or_insert(row.len() - 1);
         check_same_kind(intake.has_second(), self.has_second)
             .and_then(|()| check_same_dimension(fixed, row.len() - 1, self.has_second))
             .map_err(|error| intake.locate(error, place))?;
-        if self.rows == 0 {
-            intake.first_row = row.to_vec();
+        intake.ledger.progress.rows = rows_before;
+        if intake.ledger.progress.taken.rows == 0 {
+            intake.ledger.progress.taken = Fingerprint::opening_with(row);
+            self.opening = Opening::new(row, self.claim, intake)?.map(Box::new);
         }
-        self.rows += 1;
         // This fails only after a request to stop, which the caller's loop already handles.
         let _ = intake.stop.monitor().advance(1);
-        let goes_on = match &mut self.comparison {
-            Comparison::Over => return intake.admit(row, place),
-            Comparison::Stretch(stretch) => stretch.take(row, place, intake)?,
-            Comparison::Lookup(lookup) => lookup.take(row, place, intake)?,
-        };
-        if !goes_on {
-            self.comparison = Comparison::Over;
+        match &mut self.opening {
+            None => intake.admit(row, place)?,
+            Some(opening) => {
+                if opening.take(row, place, intake)? == Phase::Decided {
+                    self.settle(false)?;
+                }
+            }
         }
+        let progress = &mut self.intake.ledger.progress;
+        progress.taken.add(row);
+        progress.rows += 1;
         Ok(())
     }
 
-    /// Settles the rows that are still being compared. Returns whether they are a replay that has
-    /// not come to its end.
-    fn end_comparison(&mut self, is_cut_short: bool) -> Result<bool> {
-        match mem::replace(&mut self.comparison, Comparison::Over) {
-            Comparison::Over => Ok(false),
-            Comparison::Stretch(mut stretch) => {
-                stretch.finish(&mut self.intake);
-                Ok(true)
-            }
-            Comparison::Lookup(mut lookup) => {
-                lookup.decide(is_cut_short, &mut self.intake).map(|()| lookup.is_in_replay)
-            }
+    /// Deals with the rows of the opening. `is_cut_short` says that the input has more than was read.
+    fn settle(&mut self, is_cut_short: bool) -> Result<()> {
+        self.opening.take().map_or(Ok(()), |opening| opening.settle(is_cut_short, &mut self.intake))
+    }
+
+    /// Puts the held rows in at the end of the input, unless they are those of a later input.
+    fn finish_input(&mut self) -> Result<Ending> {
+        let intake = &mut self.intake;
+        if intake.admitted == 0 && !intake.ledger.footing.reaches_end {
+            return Ok(Ending::Complete);
         }
+        if let (0, held @ 1..) = (intake.admitted + intake.replayed, intake.reorder.len() as u64) {
+            (intake.warn)(&format!(
+                "{} has no good row, so it is taken to end the interrupted input, and the {} from \
+                 that one went into the log",
+                intake.name,
+                count(held, "held row")
+            ));
+        }
+        intake.release_all()
     }
 
     /// Closes the state. `pipe` is what it is to remember of one. Also returns the number of rows
@@ -184,11 +200,9 @@ impl<'a> IngestRun<'a> {
         ending: Result<Ending>,
         pipe: Option<LeftPipe>,
     ) -> Result<(Ingested, u64)> {
-        let is_cut_short = !matches!(ending, Ok(Ending::Complete));
-        let settled = self.end_comparison(is_cut_short);
-        let is_in_replay = is_cut_short && (self.rows == 0 || matches!(settled, Ok(true)));
+        let settled = self.settle(!matches!(ending, Ok(Ending::Complete)));
         let ending = match settled.and(ending) {
-            Ok(Ending::Complete) => self.intake.release_all(),
+            Ok(Ending::Complete) => self.finish_input(),
             Err(error) if error.kind() == ErrorKind::Cancelled => Ok(Ending::Stopped),
             other => other,
         };
@@ -199,10 +213,12 @@ impl<'a> IngestRun<'a> {
             other => other,
         };
 
-        let kept = self.keep(pipe, is_in_replay);
-        let (points, held) = (self.points(), &self.intake.held);
-        let held_rows = (held.due.len() + held.rows.len()) as u64;
-        let Intake { outlet, stop, warn, bad_rows, admitted, replayed, skipped, .. } = self.intake;
+        let kept = self.keep(pipe, matches!(ending, Ok(Ending::Complete)));
+        let due = if self.keeps_given_up { self.given_up.len() } else { 0 };
+        let (points, held_rows) = (self.points(), (due + self.intake.reorder.len()) as u64);
+        let Intake { ledger, outlet, stop, warn, bad_rows, admitted, replayed, skipped, .. } =
+            self.intake;
+        drop(ledger);
         let is_late = || stop.is_past(Deadline::Checkpoint);
         let closed = kept.and(outlet.engine.close_in_time(is_late, warn));
         let ending = match ending {
@@ -226,7 +242,7 @@ impl<'a> IngestRun<'a> {
     }
 
     /// Syncs the log, and then writes down all rows that are not in it.
-    fn keep(&mut self, pipe: Option<LeftPipe>, is_in_replay: bool) -> Result<()> {
+    fn keep(&mut self, pipe: Option<LeftPipe>, is_complete: bool) -> Result<()> {
         self.intake.outlet.sync()?.iter().try_for_each(|row| self.given_up.push(row))?;
         let given_up = self.given_up.clone();
         let remedy = match self.keeps_given_up {
@@ -238,26 +254,16 @@ impl<'a> IngestRun<'a> {
             (self.intake.warn)(&format!("the same holds for the {more} rows after it"));
         }
 
-        let (rows, earlier) = (self.intake.reorder.by_arrival()?, &self.intake.held);
-        let due = if self.keeps_given_up { given_up } else { RowList::default() };
-        let has_rows = !due.is_empty() || !rows.is_empty();
-        // Only rows that are held back, or a pipe, need more than the log to go on with a replay.
-        let matters = pipe.is_some() || self.settings.reorder > 0 || has_rows;
-        let unfinished_replay = match is_in_replay && matters {
-            false => None,
-            true if self.rows == 0 || self.intake.may_continue_replay() => {
-                earlier.unfinished_replay.clone()
-            }
-            true => Some(self.intake.first_row.clone()),
+        let Intake { ledger, outlet, reorder, .. } = &mut self.intake;
+        let closing = match (given_up.is_empty(), self.keeps_given_up) {
+            (false, false) => Closing::Incomplete,
+            (true, _) if is_complete => Closing::Finished,
+            _ if ledger.terms.file.is_some() => Closing::StoppedInFile,
+            _ => Closing::Stopped,
         };
-        self.intake.save(Held {
-            points: if has_rows { self.points() } else { 0 },
-            due,
-            rows,
-            start: earlier.start.clone(),
-            unfinished_replay,
-            pipe,
-        })
+        let due = if self.keeps_given_up { given_up } else { RowList::default() };
+        let last_value = outlet.engine.last_value().unwrap_or(f64::NEG_INFINITY);
+        ledger.close(Held { due, pipe, ..intake::held(outlet, reorder)? }, closing, last_value)
     }
 
     /// Prints a row as the input had it.
@@ -289,13 +295,12 @@ fn overtaken(row: &str, last_value: f64) -> Error {
 
 /// Adds to the message about a bad row what has become of the good ones.
 fn keeping(error: &Error, points: u64, held_rows: u64) -> Error {
-    let plural = |count| if count == 1 { "" } else { "s" };
     let held = match held_rows {
         0 => String::new(),
-        rows => format!(", and {rows} held row{} for the next run", plural(rows)),
+        rows => format!(", and {} for the next run", count(rows, "held row")),
     };
     Error::input(format!(
-        "{error} (the state keeps the {points} point{} before it{held})",
-        plural(points)
+        "{error} (the state keeps the {} before it{held})",
+        count(points, "point")
     ))
 }

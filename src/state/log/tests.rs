@@ -37,7 +37,7 @@ fn read_on(reader: &mut LogReader, mut next: u32) -> (u32, crate::Result<()>) {
 
 fn written(points: u32) -> (tempfile::TempDir, LogWriter, Appender) {
     let folder = tempfile::tempdir().unwrap();
-    let mut writer = LogWriter::open(&Folder::new(folder.path()), None).unwrap();
+    let mut writer = LogWriter::open(&Folder::new(folder.path()), false).unwrap();
     let mut appender = writer.recover(&mut drop).unwrap();
     appender.append(&records(0..points)).unwrap();
     (folder, writer, appender)
@@ -123,7 +123,7 @@ fn a_reader_of_synced_frames_waits_for_the_mark() {
 fn clones_read_independently_and_from_the_same_file() {
     let root = tempfile::tempdir().unwrap();
     let path = root.path().join("state");
-    let mut writer = LogWriter::open(&Folder::new(&path), None).unwrap();
+    let mut writer = LogWriter::open(&Folder::new(&path), false).unwrap();
     let mut appender = writer.recover(&mut drop).unwrap();
     appender.append(&records(0..3000)).unwrap();
     let reader = LogReader::open(&path).unwrap();

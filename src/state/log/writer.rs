@@ -13,7 +13,7 @@ use super::lock;
 use crate::state::disk::{self, cannot_read};
 use crate::state::folder::Folder;
 use crate::support::error::{Error, ErrorKind, Result};
-use crate::support::state_files::{HELD, LOG};
+use crate::support::state_files::LOG;
 use crate::sys::{self, Access};
 
 /// Holds the lock, and moves the marks.
@@ -27,27 +27,32 @@ pub(in crate::state) struct LogWriter {
 
 impl LogWriter {
     /// Takes the lock, after creating the state if there is none. `has_second` tells whether the
-    /// points to come have a second value. If the log is for the other kind, and the state holds no
-    /// point or row yet, it is replaced: by a rename, since a power loss could tear a header that
-    /// was rewritten. No other log is changed.
-    pub fn open(folder: &Folder, has_second: Option<bool>) -> Result<Self> {
+    /// points of a new log have a second value.
+    pub fn open(folder: &Folder, has_second: bool) -> Result<Self> {
         if let Some(draft) = LogDraft::begin(folder)? {
-            draft.publish_empty(has_second == Some(true))?;
+            draft.publish_empty(has_second)?;
         }
-        let mut writer = Self::locked(folder)?;
+        let writer = Self::locked(folder)?;
         LogDraft::discard_leftover(folder);
-        if has_second == Some(!writer.log.has_second) && writer.holds_nothing()? {
-            LogDraft::begin_replacement(folder)?.publish_empty(!writer.log.has_second)?;
-            drop(writer);
-            return Self::locked(folder);
-        }
         Ok(writer)
     }
 
-    fn holds_nothing(&mut self) -> Result<bool> {
+    /// Whether the log has no point, and is for points of the other kind.
+    pub fn is_empty_and_unfit(&mut self, has_second: bool) -> Result<bool> {
+        if self.log.has_second == has_second {
+            return Ok(false);
+        }
         let (marks, later) = self.log.marks()?;
-        let end = self.log.scan(marks[later].unwrap_or(self.log.start))?;
-        Ok(end.points == 0 && self.log.folder.read(HELD)?.is_none())
+        Ok(self.log.scan(marks[later].unwrap_or(self.log.start))?.points == 0)
+    }
+
+    /// Replaces a log without points by one of the other kind: by a rename, since a power loss could
+    /// tear a header that was rewritten. Another writer may get at the new log first.
+    pub fn change_kind(self) -> Result<Self> {
+        let folder = self.log.folder.clone();
+        LogDraft::begin_replacement(&folder)?.publish_empty(!self.log.has_second)?;
+        drop(self);
+        Self::locked(&folder)
     }
 
     fn locked(folder: &Folder) -> Result<Self> {

@@ -131,7 +131,7 @@ fn only_a_deep_check_finds_wrong_conflicts_under_right_checksums() {
     stream.0.conflicts[ids.start] = unused;
     // The order within a record is free.
     stream.0.conflicts[stream.0.ends[9]..stream.0.ends[10]].reverse();
-    let mut writer = LogWriter::open(&Folder::new(root.path()), None).unwrap();
+    let mut writer = LogWriter::open(&Folder::new(root.path()), false).unwrap();
     writer.recover(&mut drop).unwrap().append(&stream.0).unwrap();
 
     assert_eq!(verify(root.path()).unwrap(), 30);

@@ -124,7 +124,7 @@ fn checkpoint(folder: &Folder, monitor: &Monitor, warn: &mut dyn FnMut(String)) 
     let checkpoint = rebuild::check_log(&mut log, checkpoint, Conflicts::Checksum, monitor)?;
     if !log.has_writer() && (log.synced() != log.visible() || log.has_torn_mark()?) {
         // Nobody else will mark what the dead writer left. If one starts just now, it will.
-        if let Ok(mut writer) = LogWriter::open(folder, None) {
+        if let Ok(mut writer) = LogWriter::open(folder, false) {
             writer.recover(&mut drop)?;
         }
     }

@@ -42,6 +42,10 @@ pub struct Status {
     pub labels: Option<Labels>,
     /// The rows that an interrupted `ingest` has left waiting for the next one.
     pub held_rows: u64,
+    /// How many data rows of the interrupted input a producer may leave out, bad and unwanted ones
+    /// included. Sending the rest gives the state of one clean run. It is 0 once the input has ended,
+    /// except that inputs which are given with `--continue` are counted on without end.
+    pub resume_from: u64,
     /// Whether the points have a second value. In JSON, `format_version` tells this.
     #[serde(skip)]
     pub has_second: bool,
@@ -64,7 +68,8 @@ pub(super) fn status(folder: &Folder, warn: &mut dyn FnMut(String)) -> Result<St
     let first_value =
         log.read_points(&mut batch).map_err(&mut tolerate).ok().and(batch.values.first().copied());
     let labels = log.labels().map_err(&mut tolerate).unwrap_or_default();
-    let held_rows = held::count(&mut log).map_err(&mut tolerate).unwrap_or_default();
+    let (held_rows, inputs) =
+        held::count_and_inputs(&mut log).map_err(&mut tolerate).unwrap_or_default();
     let end = log.visible();
     let checkpoint_points = match checkpoint {
         Ok((id, position)) if id == log.id() && position.points <= end.points => position.points,
@@ -89,6 +94,7 @@ pub(super) fn status(folder: &Folder, warn: &mut dyn FnMut(String)) -> Result<St
         first_value,
         labels,
         held_rows,
+        resume_from: inputs.resume_from(end.points),
         has_second: log.has_second(),
     })
 }

@@ -1,5 +1,7 @@
 //! Runs that are stopped or killed at seeded points, held against a plain model of one clean run.
 
+mod sequences;
+
 use std::io::{self, Read};
 use std::panic::{self, AssertUnwindSafe};
 use std::path::Path;
@@ -120,7 +122,7 @@ fn seeds(count: u64) -> impl Iterator<Item = u64> {
 
 #[test]
 fn any_mix_of_going_on_and_rerunning_gives_the_log_of_clean_runs() {
-    for seed in seeds(80).chain([597]) {
+    for seed in seeds(80).chain([271, 330, 597, 1119]) {
         let mut random = Pcg64::seed_from_u64(seed);
         let (reorder, skips, [first, second]) = two_inputs(&mut random, u32::MAX);
         let (root, ingest) = (scratch(), settings(reorder, skips));
@@ -161,7 +163,7 @@ fn any_mix_of_going_on_and_rerunning_gives_the_log_of_clean_runs() {
 
 #[test]
 fn reruns_are_exact_where_points_repeat_all_the_time() {
-    for seed in seeds(60).chain([1247]) {
+    for seed in seeds(60).chain([271, 330, 357, 1247]) {
         let mut random = Pcg64::seed_from_u64(seed);
         let (reorder, skips, [first, second]) = two_inputs(&mut random, 3);
         let (roots, ingest) = ([scratch(), scratch()], settings(reorder, skips));
@@ -228,7 +230,7 @@ fn rows_for_which_there_is_no_time_are_printed_and_go_in_first_next_time() {
                 std::thread::sleep(PATIENCE);
             }
         }
-        hurried.take(row, Place::Row(index as u64)).unwrap();
+        hurried.take(row, Place::Row(index as u64), index as u64).unwrap();
     }
     let (ingested, _) = hurried.end(Ok(Ending::Stopped), None).unwrap();
     assert_eq!((ingested.points, ingested.held_rows, warnings.len()), (1, 29, 27));
@@ -254,7 +256,7 @@ fn a_panic_in_reading_is_an_internal_error_and_the_rows_before_it_are_kept() {
     let rows = Rows::over(bytes, "input".into(), None, &ingest.options, Mode::Stream).unwrap();
     let warn = &mut |_: &str| {};
     let run = IngestRun::begin(&ingest, root.path(), ("input", false), &stop, warn).unwrap();
-    let error = row_loop::read(run, &Input::Complete, rows).unwrap_err();
+    let error = row_loop::read(run, &Input::Complete(None), rows).unwrap_err();
     assert_eq!(error.kind(), ErrorKind::Internal);
     assert_eq!(logged(root.path()), [[8.0, 1.0]]);
     assert_eq!(held::count(&mut LogReader::open(root.path()).unwrap()).unwrap(), 1);

@@ -3,8 +3,6 @@
 The data stays in the native complex. Each array is a fresh copy, so no caller can spoil a result.
 """
 
-import os
-import tempfile
 from itertools import pairwise
 from typing import Any
 
@@ -13,7 +11,7 @@ from numpy.typing import NDArray
 
 from . import _native
 from ._input import Floats, Integers, PathLike, as_count, as_path
-from ._optional import require
+from ._multipers import marked_as_minimal, to_slicer
 
 
 def pairs(buffer: bytearray) -> Floats:
@@ -78,18 +76,11 @@ class ChainComplex:
 
         Options such as `vineyard=True` or `dtype=` go to `multipers.Slicer`. The complex passes
         through a file in the temporary folder, which multipers reads faster than it reads arrays.
-        """
-        multipers = require("multipers", "to_multipers()")
-        with tempfile.TemporaryDirectory(prefix="bifil-") as folder:
-            path = os.path.join(folder, "complex.scc")
-            self.save(path)
-            # The format ends in an empty block, which multipers would count as dimension 0.
-            slicer = multipers.Slicer(path, _shift_dimension=self._lowest_degree() - 1)
-        return multipers.Slicer(slicer, **options) if options else slicer
 
-    def _lowest_degree(self) -> int:
-        """The degree of the homology that the generators of dimension 0 stand for."""
-        return 0
+        Raises:
+            RuntimeError: If multipers has not taken the generators and grades as they are.
+        """
+        return to_slicer(self, 0, options)
 
     def __getstate__(self) -> dict[str, Any]:
         native = self._native
@@ -141,5 +132,11 @@ class Presentation(ChainComplex):
         """A row (radius, value) for each relation."""
         return self.grades(1)
 
-    def _lowest_degree(self) -> int:
-        return self._degree
+    def to_multipers(self, *, minimal: bool = True, **options: Any) -> Any:
+        """As for any complex, with the generators in the dimension `degree`.
+
+        The Slicer also gets the relations among the relations, and is marked as minimal. Its
+        `signed_measure` then needs no computation. `minimal=False` saves the time for both.
+        """
+        slicer = to_slicer(self, self._degree, options)
+        return marked_as_minimal(slicer, self._degree) if minimal else slicer

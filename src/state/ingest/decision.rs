@@ -16,7 +16,9 @@
 //!
 //! This file collects the [`Evidence`] and tells when there is enough. `reading` then weighs it.
 
-use super::reading::{self, Anchor, Claim, Evidence, Verdict};
+use super::evidence::{Anchor, Claim, Evidence};
+use super::reading;
+use super::verdict::Verdict;
 use crate::state::inputs::{Fingerprint, PastInput};
 use crate::state::row_list::RowBag;
 use crate::support::error::Result;

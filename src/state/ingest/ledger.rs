@@ -10,8 +10,8 @@
 
 use std::time::{Duration, Instant};
 
-use super::reading::{FirstNewRow, Footing};
 use super::scribe::Scribe;
+use super::verdict::{FirstNewRow, Footing};
 use crate::state::folder::Folder;
 use crate::state::held::{Held, LeftPipe};
 use crate::state::inputs::{Bookmark, Fingerprint, Inputs, PastInput, Pause};

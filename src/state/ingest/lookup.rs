@@ -1,7 +1,7 @@
 //! Reads the log for a decision: its top, and whether it has the rows below its last value.
 
 use super::decision::Standing;
-use super::reading::Claim;
+use super::evidence::Claim;
 use super::stop::Stop;
 use super::stretch::{Step, Stretch};
 use super::top::Top;

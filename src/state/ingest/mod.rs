@@ -10,15 +10,17 @@
 //! | `intake`, with `reorder` | does it come in time, and is it its turn? |
 //! | `outlet` | has the engine room for it? |
 //!
-//! The third question is the hard one. `decision` is its state machine, and `reading` has its rules.
-//! Both work in memory, on the state's `top` and on what it remembers of earlier inputs. `lookup` and
-//! `stretch` read the log for them, and the `ledger` writes down what later runs will need.
+//! The third question is the hard one. `decision` is its state machine: it collects `evidence` until
+//! the rules in `reading` can give a `verdict`. These work in memory, on the state's `top` and on what
+//! it remembers of earlier inputs. `lookup` and `stretch` read the log for them, and the `ledger`
+//! writes down what later runs will need.
 //!
 //! `run` begins and ends all this, and `stop` has the timetable for ending in a hurry. All of it
 //! happens on the caller's thread, while the engine inserts and writes on its own.
 
 mod arriving;
 mod decision;
+mod evidence;
 mod follow;
 mod input;
 mod intake;
@@ -38,6 +40,7 @@ mod stretch;
 #[cfg(test)]
 pub(super) mod tests;
 mod top;
+mod verdict;
 
 use std::path::Path;
 

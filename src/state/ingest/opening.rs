@@ -2,10 +2,11 @@
 //! verdict.
 
 use super::decision::{Decision, Phase, Standing};
+use super::evidence::{Claim, Evidence};
 use super::intake::Intake;
 use super::ledger::Progress;
 use super::lookup::{Difference, Lookup};
-use super::reading::{Claim, Doubt, Evidence};
+use super::verdict::Doubt;
 use crate::points::readers::Place;
 use crate::state::log::LogReader;
 use crate::state::row_list::value_of;

@@ -6,11 +6,11 @@
 use std::path::Path;
 
 use super::decision::Phase;
+use super::evidence::Claim;
 use super::intake::{self, Intake};
 use super::ledger::{Closing, Count, Ledger, Terms};
 use super::opening::Opening;
 use super::outlet::Outlet;
-use super::reading::Claim;
 use super::reorder::Reorder;
 use super::stop::{Deadline, Ending, Stop};
 use super::{Ingest, Ingested};

@@ -125,6 +125,7 @@ fn groups_whose_names_look_alike_stay_apart_with_a_warning() {
         ("North field", "north  Field", r#""North field" and "north  Field""#),
         ("caf\u{e9}", "cafe\u{301}", r#""café" and "cafe\u{301}""#),
         ("Straße", "STRA\u{200b}SSE", r#""Straße" and "STRA\u{200b}SSE""#),
+        ("North", "No\u{1}rth", r#""North" and "No\u{1}rth""#),
         ("cafe", "café", ""),
         ("well 1", "well 10", ""),
     ] {

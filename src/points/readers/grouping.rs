@@ -109,7 +109,8 @@ fn appearance(name: &str) -> String {
     // A soft hyphen, and the spaces and direction marks of no width.
     let is_invisible =
         |c| matches!(c, '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}');
-    let letters = name.nfkc().filter(|&c| !c.is_whitespace() && !is_invisible(c));
+    let letters =
+        name.nfkc().filter(|&c| !(c.is_whitespace() || c.is_control() || is_invisible(c)));
     // By way of upper case, ß meets ss, and the two forms of sigma meet.
     letters.flat_map(char::to_uppercase).flat_map(char::to_lowercase).collect()
 }

@@ -113,6 +113,8 @@ pub(super) struct Inputs {
     /// log then counts them, and nothing needs to be written down while the run lasts.
     pub is_counted_by_log: bool,
     pub pause: Option<Pause>,
+    /// The conditions of `--where` under which the latest input was read.
+    pub conditions: Vec<String>,
 }
 
 impl Inputs {

@@ -108,6 +108,24 @@ fn resume_from_counts_rows_that_were_bad_or_left_out() {
 }
 
 #[test]
+fn the_rest_of_an_input_need_not_have_a_wanted_row_but_a_mistyped_condition_is_refused() {
+    let rows = ["0 0 1 T\n", "1 1 3 T\n", "5 5 9 B\n"];
+    for more in [&[][..], &["--continue"]] {
+        let flags = |condition| {
+            let own = ["ingest", "--columns=1,2", "--value=3", "--reorder=1", "--where", condition];
+            [&own, more].concat()
+        };
+        let state = State::new();
+        drop(having_taken(&state, &flags("4=T"), &rows[..2]));
+        assert_exit(&state.run(&flags("4=t"), rows[2]), 2, &["no row meets"]);
+        assert_eq!([state.count("held_rows"), state.count("resume_from")], [1, 2]);
+        assert_exit(&state.run(&flags("4=T"), rows[2]), 0, &["2 points"]);
+        assert_eq!(state.count("resume_from"), 3 * more.len());
+        assert_holds(&state, &["0 0 1\n1 1 3\n"]);
+    }
+}
+
+#[test]
 #[cfg(unix)]
 fn a_rerun_of_an_input_that_went_in_in_two_parts_doubles_nothing() {
     let rows = ["0 1 0\n", "5 5 0\n", "0 1 0\n", "7 2 0\n"];

@@ -67,7 +67,7 @@ pub(crate) struct Rows {
     is_in_archive: bool,
     warnings: Vec<String>,
     /// Whether the input may end without a row that meets the conditions.
-    pub(super) may_lack_matches: bool,
+    pub may_lack_matches: bool,
 }
 
 enum Format {

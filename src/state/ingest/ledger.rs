@@ -31,7 +31,7 @@ pub(super) struct Progress {
 }
 
 /// What is known of the input before it is read.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Default)]
 pub(super) struct Terms {
     /// For a regular file, the hash of its path.
     pub file: Option<u64>,
@@ -40,6 +40,7 @@ pub(super) struct Terms {
     /// Whether each new row becomes the next point of the log.
     pub is_counted_by_log: bool,
     pub count: Count,
+    pub conditions: Vec<String>,
 }
 
 /// What `resume_from` counts.
@@ -102,6 +103,13 @@ impl Ledger {
         &self.found.inputs
     }
 
+    /// Whether this input may go on from one that had rows under the same conditions. If none of its
+    /// own rows meets them, that is then no sign of a mistyped condition.
+    pub fn has_proven_conditions(&self) -> bool {
+        let may_go_on = self.terms.count == Count::Running || self.inputs().interrupted().is_some();
+        may_go_on && self.inputs().conditions == self.terms.conditions
+    }
+
     /// How the last run has left its pipe.
     pub fn left_pipe(&self) -> Option<&LeftPipe> {
         self.found.pipe.as_ref()
@@ -119,7 +127,8 @@ impl Ledger {
 
     /// The inputs with this one as it stands. `end` is what the state has with its rows so far.
     fn with_this_input(&self, end: Option<Bookmark>, last_value: f64) -> Inputs {
-        let (mut inputs, Terms { file, mut reorder, .. }) = (self.inputs().clone(), self.terms);
+        let mut inputs = self.inputs().clone();
+        let Terms { file, mut reorder, conditions, .. } = self.terms.clone();
         let Progress { taken, rows } = self.progress;
         let is_this_input =
             |&attempt: &usize| inputs.past[attempt].taken.first_row == taken.first_row;
@@ -131,7 +140,7 @@ impl Ledger {
         }
         inputs.push(PastInput { taken, end, is_finished: false, reorder, file }, last_value);
         let resume_from = self.rows_before().saturating_add(rows);
-        Inputs { resume_from, is_counted_by_log: false, pause: None, ..inputs }
+        Inputs { resume_from, is_counted_by_log: false, pause: None, conditions, ..inputs }
     }
 
     /// Adds this input to `held`, which has the rows that wait, and makes that the latest entry.

@@ -24,6 +24,7 @@ pub(super) fn read(mut run: IngestRun, input: &Input, mut rows: Rows) -> Result<
         run.keeps_given_up = true;
     }
     run.intake.ledger.terms.file = input.file().map(hash_of_path);
+    rows.may_lack_matches = run.intake.ledger.has_proven_conditions();
     let mut row_loop = RowLoop { run: &mut run, input, rows: &mut rows, last_place: None };
     let ending = panic::catch_unwind(AssertUnwindSafe(|| row_loop.take_all()))
         .unwrap_or_else(|_| Err(Error::internal("the reading of the input")));

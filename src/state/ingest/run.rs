@@ -71,6 +71,7 @@ impl<'a> IngestRun<'a> {
             reorder,
             is_counted_by_log: reorder == 0 && !may_leave_out,
             count: if claim == Claim::Continue { Count::Running } else { Count::Own },
+            conditions: settings.options.conditions.clone(),
         };
         let mut intake = Intake {
             ledger: Ledger::new(engine.folder(), held, points_before, terms),

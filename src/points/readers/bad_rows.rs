@@ -3,6 +3,7 @@
 //! million of them does not flood the terminal.
 
 use crate::support::error::{Error, Result};
+use crate::support::text::count;
 
 /// So many skipped rows are reported one by one.
 const REPORTED: u64 = 10;
@@ -32,7 +33,6 @@ impl BadRows {
 
     /// The warning for the end of the input, if any row was skipped.
     pub fn total(&self) -> Option<String> {
-        let plural = if self.count == 1 { "" } else { "s" };
-        (self.count > 0).then(|| format!("skipped {} bad row{plural}", self.count))
+        (self.count > 0).then(|| format!("skipped {}", count(self.count, "bad row")))
     }
 }

@@ -108,10 +108,12 @@ pub(super) fn decode(text: &[u8]) -> String {
         Ok(text) => Cow::Borrowed(text),
         Err(_) => encoding_rs::WINDOWS_1252.decode_without_bom_handling(text).0,
     };
-    let is_invisible = |c: char| {
-        c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}'..='\u{200f}' | '\u{2060}')
-    };
     text.trim_matches(is_invisible).into()
+}
+
+/// White space, and the spaces and direction marks of no width.
+pub(super) fn is_invisible(c: char) -> bool {
+    c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}'..='\u{200f}' | '\u{2060}')
 }
 
 /// A column's name as plain text on one line.

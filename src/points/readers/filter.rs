@@ -9,7 +9,7 @@ use super::field::{self, Field, FieldKind, Notation, shorten};
 use super::grouping::Grouping;
 use super::time;
 use crate::support::error::{Error, Result};
-use crate::support::text::number;
+use crate::support::text::{count, number};
 
 /// So many of a column's values are listed in a message.
 const LISTED: usize = 30;
@@ -293,9 +293,8 @@ impl Filter {
 
     /// For the summary: the rows that were left out, and the items of a list that may be mistyped.
     pub fn remarks(&self, columns: &[Column]) -> Vec<String> {
-        let plural = if self.left_out == 1 { "" } else { "s" };
         let count = (!self.conditions.is_empty())
-            .then(|| format!("{} row{plural} left out by --where", self.left_out));
+            .then(|| format!("{} left out by --where", count(self.left_out, "row")));
         let lists = self.conditions.iter().filter(|condition| !condition.wanted[0].has_occurred);
         let absent = lists.flat_map(|condition| {
             let title = columns::title(columns, condition.column);

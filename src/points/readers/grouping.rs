@@ -106,11 +106,9 @@ impl Grouping {
 
 /// The name without its spaces, in lower case and in one Unicode form.
 fn appearance(name: &str) -> String {
-    // A soft hyphen, and the spaces and direction marks of no width.
-    let is_invisible =
-        |c| matches!(c, '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}');
-    let letters =
-        name.nfkc().filter(|&c| !(c.is_whitespace() || c.is_control() || is_invisible(c)));
+    const SOFT_HYPHEN: char = '\u{ad}';
+    let is_unseen = |c: char| field::is_invisible(c) || c.is_control() || c == SOFT_HYPHEN;
+    let letters = name.nfkc().filter(|&c| !is_unseen(c));
     // By way of upper case, ß meets ss, and the two forms of sigma meet.
     letters.flat_map(char::to_uppercase).flat_map(char::to_lowercase).collect()
 }

@@ -17,7 +17,7 @@ use super::syntax::Delimiter;
 use super::text::Text;
 use crate::points::cloud::{check_point, check_second};
 use crate::support::error::{Error, Result};
-use crate::support::text::opposite;
+use crate::support::text::{count, opposite};
 use crate::sys;
 
 pub(crate) enum Next<'a> {
@@ -359,9 +359,9 @@ impl Rows {
         if !current.is_selected() {
             return format!("{name}: no points");
         }
-        let plural = if points == 1 { "" } else { "s" };
         let choice = format!(
-            "{name}: {points} point{plural} {}",
+            "{name}: {} {}",
+            count(points, "point"),
             current.selection.describe(shape, [function, second])
         );
         [choice].into_iter().chain(current.remarks()).collect::<Vec<_>>().join("; ")

@@ -14,6 +14,7 @@ use crate::points::readers::split::{Fields, Survey, read_plain};
 use crate::points::readers::syntax::Delimiter;
 use crate::points::readers::time;
 use crate::support::error::{Error, Result};
+use crate::support::text::count;
 
 pub(super) struct Layout {
     pub delimiter: Delimiter,
@@ -84,8 +85,8 @@ impl Layout {
             }
         }
         if header.titles > 0 {
-            let plural = if header.titles == 1 { "" } else { "s" };
-            selection.remarks.push(format!("{} title line{plural} skipped", header.titles));
+            let titles = count(header.titles as u64, "title line");
+            selection.remarks.push(format!("{titles} skipped"));
         }
         let checked = layout.check_first_row(line, row, &ahead, options, &mut selection);
         Ok(checked.map(|()| (layout, selection)).map_err(|error| error.at(line.place())))
@@ -172,9 +173,9 @@ impl Layout {
             }
         }
         let found = if fields.width() > width { fields.width() } else { fields.texts.len() };
-        let plural = if found == 1 { "" } else { "s" };
+        let found = count(found as u64, "field");
         Err(Error::input(format!(
-            "the row has {found} field{plural}, but line {} has {width}; correct or remove the row",
+            "the row has {found}, but line {} has {width}; correct or remove the row",
             self.model
         )))
     }

@@ -2,7 +2,7 @@
 //! run needs in order to go on as if there had been no break.
 //!
 //! The file says "these rows waited when the log had so many points", and it is written only once
-//! those points are synced. It is not touched while the rows go into the log. Instead, whoever
+//! those points are synced. It need not be touched when the rows go into the log, since whoever
 //! reads it strikes out the rows that the log has gained since. That is unambiguous, because a row
 //! that waits enters the log before any equal row that arrives later. So after a crash at any
 //! moment, each row of the file is either in the log or still waiting, and never both.

@@ -51,7 +51,7 @@ def marked_as_minimal(presentation: Any, degree: int) -> Any:
     multipers takes the mark to promise the relations among the relations too, and without them its
     signed measure is wrong. So it finds these itself, and sets the mark.
     """
-    # Some builds of multipers lack the part that does this. The unmarked Slicer is only slower.
+    # A build of multipers may lack the part that does this. The unmarked Slicer is only slower.
     with contextlib.suppress(ImportError, RuntimeError):
         return presentation.minpres(degree) if len(presentation) else presentation
     return presentation
@@ -87,8 +87,10 @@ def _from_arrays(multipers: Any, chains: Chains, lowest: int) -> Any:
 
 def _holds(slicer: Any, chains: Chains, lowest: int) -> bool:
     """Whether each dimension has the same radii and values, in whatever order."""
-    if len(slicer) != sum(chains.sizes) or len(slicer) == 0:
-        return len(slicer) == sum(chains.sizes)
+    if len(slicer) != sum(chains.sizes):
+        return False
+    if len(slicer) == 0:
+        return True
     grades, dims = np.asarray(slicer.get_filtrations()), np.asarray(slicer.get_dimensions())
     return all(
         np.array_equal(np.sort(grades[dims == lowest + dim], 0), np.sort(chains.grades(dim), 0))

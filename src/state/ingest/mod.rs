@@ -16,7 +16,7 @@
 //! writes down what later runs will need.
 //!
 //! `run` begins and ends all this, and `stop` has the timetable for ending in a hurry. All of it
-//! happens on the caller's thread, while the engine inserts and writes on its own.
+//! happens on the caller's thread, while the engine and the ledger's `scribe` write on their own.
 
 mod arriving;
 mod decision;

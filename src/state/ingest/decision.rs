@@ -56,9 +56,8 @@ pub(super) struct Decision {
     candidates: Vec<Candidate>,
     /// The rows of the top that the input has not shown yet.
     unseen: RowBag,
-    /// The rows in time that the top lacks, and how many of them may come before a repeat. They are
-    /// those that were held back, and so lost, when a run was killed.
-    unknown: usize,
+    /// How many rows in time that the top lacks may come before a repeat. They are those that were
+    /// held back, and so lost, when a run was killed.
     most_unknown: usize,
     /// Places from which the input is expected to go on. Once it has repeated all that the state has
     /// after one of them, there is nothing to wait for.
@@ -73,7 +72,6 @@ impl Decision {
         let mut decision = Self {
             candidates: Vec::new(),
             unseen: evidence.top.bag()?,
-            unknown: 0,
             most_unknown,
             watched: if is_expected { evidence.anchors_of_the_rest() } else { Vec::new() },
             evidence,
@@ -115,7 +113,6 @@ impl Decision {
                 if !is_known {
                     // The state has every row that a fingerprint stands for, or has refused it.
                     self.candidates.clear();
-                    self.unknown += 1;
                 }
             }
         }
@@ -123,7 +120,7 @@ impl Decision {
         self.review_candidates();
         Ok(if !self.candidates.is_empty() {
             Phase::Following
-        } else if self.unknown > self.most_unknown || self.has_repeated_all()? {
+        } else if self.evidence.unknown() > self.most_unknown || self.has_repeated_all()? {
             Phase::Decided
         } else {
             Phase::Comparing

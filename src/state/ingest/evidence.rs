@@ -90,6 +90,11 @@ impl Evidence {
         Ok(())
     }
 
+    /// The number of rows in time that the top lacks.
+    pub fn unknown(&self) -> usize {
+        self.rows.len() - self.known as usize
+    }
+
     pub fn has_only_late_rows(&self) -> bool {
         self.old == 0 && self.rows.is_empty()
     }

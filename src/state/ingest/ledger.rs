@@ -31,7 +31,7 @@ pub(super) struct Progress {
 }
 
 /// What is known of the input before it is read.
-#[derive(Clone, Default)]
+#[derive(Clone)]
 pub(super) struct Terms {
     /// For a regular file, the hash of its path.
     pub file: Option<u64>,
@@ -44,10 +44,9 @@ pub(super) struct Terms {
 }
 
 /// What `resume_from` counts.
-#[derive(Clone, Copy, Default, PartialEq)]
+#[derive(Clone, Copy, PartialEq)]
 pub(super) enum Count {
     /// The rows of this input, until it ends.
-    #[default]
     Own,
     /// Those too that the last run took from the same pipe.
     WithLastRun,

@@ -23,8 +23,7 @@ pub(super) struct Opening {
     claim: Claim,
     /// For each row that is in time: its place, and how far the input was before it.
     arrivals: Vec<(Place, Progress)>,
-    /// The rows that are points below the last value, and the value and place of the first few.
-    old: u64,
+    /// The value and the place of the first few rows that are points below the last value.
     first_old: Vec<(f64, Place)>,
 }
 
@@ -62,7 +61,7 @@ impl Opening {
         };
         let decision = Decision::new(evidence, most_unknown)?;
         let (arrivals, first_old) = (Vec::new(), Vec::new());
-        Ok(Some(Self { decision, lookup, claim, arrivals, old: 0, first_old }))
+        Ok(Some(Self { decision, lookup, claim, arrivals, first_old }))
     }
 
     pub fn take(&mut self, row: &[f64], place: Place, intake: &mut Intake) -> Result<Phase> {
@@ -79,7 +78,6 @@ impl Opening {
         match standing {
             Standing::Late => intake.refuse_late(value_of(row), place)?,
             Standing::Old => {
-                self.old += 1;
                 if self.first_old.len() < KEPT {
                     self.first_old.push((value_of(row), place));
                 }
@@ -110,9 +108,9 @@ impl Opening {
         }
         let verdict = self.decision.verdict(is_cut_short)?;
         if verdict.is_replay {
-            intake.replayed += self.old;
+            intake.replayed += verdict.old;
         } else {
-            for &(value, place) in self.first_old.iter().cycle().take(self.old as usize) {
+            for &(value, place) in self.first_old.iter().cycle().take(verdict.old as usize) {
                 intake.refuse(intake.locate(stale(value, intake.outlet.last_value), place))?;
             }
         }

@@ -27,23 +27,39 @@ enum Reading {
     /// Of the remembered input with this index.
     Rerun(usize, Anchor),
     Rest(Anchor),
-    Overlap {
-        reaches_end: bool,
-    },
+    Overlap,
     New,
 }
 
-/// A reading that fits, and for each row in time whether it makes that row a repeat.
-type Fit = (Reading, Vec<bool>);
+/// A reading that fits.
+struct Fit {
+    reading: Reading,
+    /// For each row that is in time, whether this reading makes it a repeat.
+    is_repeat: Vec<bool>,
+    /// As in [`Footing`].
+    reaches_end: bool,
+}
+
+impl Fit {
+    fn after_anchor(reading: Reading, sequel: Sequel) -> Self {
+        Self { reading, reaches_end: sequel.is_whole(), is_repeat: sequel.is_repeat }
+    }
+}
 
 /// `is_cut_short` says that the run stops here, although the input has more rows.
 fn first_that_fits(evidence: &Evidence, is_cut_short: bool) -> Result<Fit> {
-    let overlap = as_overlap(evidence)?.filter(|_| !evidence.is_only_the_rest());
-    let fit = as_rerun(evidence, is_cut_short)?
-        .or(as_rest(evidence, is_cut_short, overlap.as_ref())?)
-        .or(as_rerun_with_others_between(evidence)?)
-        .or(overlap);
-    fit.map_or_else(|| Ok((Reading::New, memory::filled(false, evidence.rows.len())?)), Ok)
+    if let Some(fit) = as_rerun(evidence, is_cut_short)? {
+        return Ok(fit);
+    }
+    let overlap = if evidence.is_only_the_rest() { None } else { as_overlap(evidence)? };
+    if let Some(fit) = as_rest(evidence, is_cut_short, overlap.as_ref())? {
+        return Ok(fit);
+    }
+    if let Some(fit) = as_rerun_with_others_between(evidence)?.or(overlap) {
+        return Ok(fit);
+    }
+    let is_repeat = memory::filled(false, evidence.rows.len())?;
+    Ok(Fit { reading: Reading::New, is_repeat, reaches_end: true })
 }
 
 /// The remembered inputs that this one opens with, the longest first.
@@ -53,26 +69,29 @@ fn anchored_reruns(evidence: &Evidence) -> impl Iterator<Item = (usize, Anchor)>
 
 fn as_rerun(evidence: &Evidence, is_cut_short: bool) -> Result<Option<Fit>> {
     for (input, anchor) in anchored_reruns(evidence) {
-        let Sequel { is_repeat, missing } = evidence.sequel(&anchor)?;
+        let sequel = evidence.sequel(&anchor)?;
         // New rows may follow only once the input has repeated all that the state has.
-        let ends_early = is_cut_short || !is_repeat.contains(&false);
-        if missing.is_some_and(|missing| missing == 0 || ends_early) {
-            return Ok(Some((Reading::Rerun(input, anchor), is_repeat)));
+        let ends_early = is_cut_short || !sequel.is_repeat.contains(&false);
+        if sequel.missing.is_some_and(|missing| missing == 0 || ends_early) {
+            return Ok(Some(Fit::after_anchor(Reading::Rerun(input, anchor), sequel)));
         }
     }
     Ok(None)
 }
 
 fn as_rest(evidence: &Evidence, is_cut_short: bool, overlap: Option<&Fit>) -> Result<Option<Fit>> {
+    if evidence.claim == Claim::Replay {
+        return Ok(None);
+    }
     let seems_sent_again = evidence.claim == Claim::None
-        && overlap.is_some_and(|(_, is_repeat)| has_gone_back(evidence, is_repeat));
+        && overlap.is_some_and(|fit| has_gone_back(evidence, &fit.is_repeat));
     for anchor in evidence.anchors_of_the_rest() {
-        let Sequel { is_repeat, missing } = evidence.sequel(&anchor)?;
+        let sequel = evidence.sequel(&anchor)?;
         // Rows that seem to be sent again must be repeats in this reading too.
-        let is_likely = !seems_sent_again || has_gone_back(evidence, &is_repeat);
-        let fits = missing.is_some_and(|missing| missing == 0 || is_cut_short);
-        if fits && is_likely && evidence.claim != Claim::Replay {
-            return Ok(Some((Reading::Rest(anchor), is_repeat)));
+        let is_likely = !seems_sent_again || has_gone_back(evidence, &sequel.is_repeat);
+        let fits = sequel.missing.is_some_and(|missing| missing == 0 || is_cut_short);
+        if fits && is_likely {
+            return Ok(Some(Fit::after_anchor(Reading::Rest(anchor), sequel)));
         }
     }
     Ok(None)
@@ -83,10 +102,10 @@ fn as_rerun_with_others_between(evidence: &Evidence) -> Result<Option<Fit>> {
     let past = &evidence.inputs.past;
     for (input, anchor) in anchored_reruns(evidence).filter(|(input, _)| !past[*input].is_finished)
     {
-        let Sequel { is_repeat, missing } = evidence.sequel(&anchor)?;
+        let sequel = evidence.sequel(&anchor)?;
         let has_later_inputs = input + 1 < past.len();
-        if missing.is_some() || has_later_inputs {
-            return Ok(Some((Reading::Rerun(input, anchor), is_repeat)));
+        if sequel.missing.is_some() || has_later_inputs {
+            return Ok(Some(Fit::after_anchor(Reading::Rerun(input, anchor), sequel)));
         }
     }
     Ok(None)
@@ -114,7 +133,7 @@ fn as_overlap(evidence: &Evidence) -> Result<Option<Fit>> {
         || evidence.claim == Claim::Replay
         || goes_on_repeating
         || has_old_points && !is_in_order;
-    Ok(fits.then_some((Reading::Overlap { reaches_end }, is_repeat)))
+    Ok(fits.then_some(Fit { reading: Reading::Overlap, is_repeat, reaches_end }))
 }
 
 /// Whether the input opens with more copies than chance would explain, or with just as many as a
@@ -133,13 +152,9 @@ fn has_gone_back(evidence: &Evidence, is_repeat: &[bool]) -> bool {
         || copies > 0 && sent_again.contains(&evidence.inputs.count_before)
 }
 
-/// The other reading that is possible, if there is one. `reaches_end` is as in [`Footing`].
-fn doubt(
-    evidence: &Evidence,
-    reading: &Reading,
-    is_repeat: &[bool],
-    reaches_end: bool,
-) -> Result<Option<Doubt>> {
+/// The other reading that is possible, if there is one.
+fn doubt(evidence: &Evidence, fit: &Fit) -> Result<Option<Doubt>> {
+    let Fit { reading, is_repeat, reaches_end } = fit;
     let repeats = count(is_repeat);
     // The input turns to new rows before it has repeated all that the state has.
     let breaks_off = is_repeat.contains(&false) && !reaches_end;
@@ -151,12 +166,12 @@ fn doubt(
             may_be_new(repeats - anchor.rows as u64)
         }
         Reading::Rerun(input, _) if evidence.is_the_file_of(*input) => None,
-        Reading::Overlap { .. } if breaks_off => may_be_new(evidence.old + repeats),
-        Reading::Overlap { .. } if evidence.skips_bad_rows => may_be_new(repeats),
+        Reading::Overlap if breaks_off => may_be_new(evidence.old + repeats),
+        Reading::Overlap if evidence.skips_bad_rows => may_be_new(repeats),
         // A point below the last value proves that the input repeats the state.
         _ if evidence.old > 0 => None,
         Reading::Rest(_) if repeats == 0 && !evidence.is_only_the_rest() => {
-            let copies = as_overlap(evidence)?.map_or(0, |(_, is_repeat)| count(&is_repeat));
+            let copies = as_overlap(evidence)?.map_or(0, |fit| count(&fit.is_repeat));
             Some(Doubt::MayBeRepeats(copies)).filter(|_| copies > 0)
         }
         _ => may_be_new(repeats),
@@ -170,18 +185,18 @@ pub(super) fn choose(
     followed: Option<Fingerprint>,
 ) -> Result<Verdict> {
     let followed = followed.filter(|_| is_cut_short);
-    let (reading, is_repeat) = match followed {
+    let fit = match followed {
         Some(_) => {
-            (Reading::Overlap { reaches_end: false }, memory::filled(true, evidence.rows.len())?)
+            let is_repeat = memory::filled(true, evidence.rows.len())?;
+            Fit { reading: Reading::Overlap, is_repeat, reaches_end: false }
         }
         None => first_that_fits(&evidence, is_cut_short)?,
     };
-    let (anchor, reaches_end) = match &reading {
-        Reading::Rerun(_, anchor) | Reading::Rest(anchor) => {
-            (Some(anchor), evidence.sequel(anchor)?.is_whole())
-        }
-        Reading::Overlap { reaches_end } => (None, *reaches_end),
-        Reading::New => (None, true),
+    let doubt = doubt(&evidence, &fit)?;
+    let Fit { reading, is_repeat, reaches_end } = fit;
+    let anchor = match &reading {
+        Reading::Rerun(_, anchor) | Reading::Rest(anchor) => Some(anchor),
+        Reading::Overlap | Reading::New => None,
     };
     let bookmark = |rows, old| anchor.map(|anchor| evidence.bookmark(anchor, rows, old));
     let is_replay = !matches!(reading, Reading::New);
@@ -205,7 +220,6 @@ pub(super) fn choose(
         }
         _ => None,
     };
-    let doubt = doubt(&evidence, &reading, &is_repeat, reaches_end)?;
     let footing = Footing { reaches_end, first_new_row, pause, earlier_attempt };
-    Ok(Verdict { rows: evidence.rows, is_repeat, is_replay, footing, doubt })
+    Ok(Verdict { rows: evidence.rows, is_repeat, old: evidence.old, is_replay, footing, doubt })
 }

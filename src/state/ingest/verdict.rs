@@ -14,7 +14,9 @@ pub(super) struct Verdict {
     /// The rows that are in time, and which of them the state has.
     pub rows: RowList,
     pub is_repeat: Vec<bool>,
-    /// Whether the points below the last value are repeats too. If not, they are bad rows.
+    /// The rows that are points below the last value, and whether they are repeats too. If not, they
+    /// are bad rows.
+    pub old: u64,
     pub is_replay: bool,
     pub footing: Footing,
     pub doubt: Option<Doubt>,
